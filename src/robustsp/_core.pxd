@@ -1,0 +1,106 @@
+cimport cython
+from libc.stdint cimport int32_t, uint8_t, uint32_t
+from libcpp.vector cimport vector
+
+ctypedef int32_t node_t
+ctypedef int32_t arc_t
+
+cdef enum:
+    NONE = -1     # no node, or no arc
+    SETTLED = -2  # NodeState.place of a node that has left the heap
+
+
+cdef struct Link:
+    node_t node  # the far end
+    arc_t arc
+
+
+cdef struct Adjacency:
+    # The links of node v are links[first[v]:first[v + 1]], by rising arc id. Closed arcs are absent.
+    const int32_t* first
+    const Link* links
+
+
+@cython.final
+cdef class Network:
+    # Immutable once built, so threads share it. Arrays are indexed by arc id.
+    cdef readonly int32_t node_count, arc_count
+    cdef const node_t[::1] tail, head
+    cdef const double[::1] lower, upper, midpoint
+    cdef Adjacency outgoing, incoming
+    cdef list storage  # owns what the adjacencies point to
+
+    cdef Adjacency index(self, const node_t[::1] near, const node_t[::1] far) except *
+    cdef int check_node(self, Py_ssize_t node) except -1
+    cdef int check_arcs(self, const arc_t[::1] arcs) except -1
+
+
+cdef struct NodeState:
+    double distance  # from the origin; final once settled
+    arc_t via        # the arc by which it was reached
+    int32_t place    # in the heap, or SETTLED
+    uint32_t stamp   # the other fields hold only while this is the search's generation
+
+
+cdef struct HeapEntry:
+    double key
+    node_t node
+
+
+@cython.final
+cdef class Search:
+    # One reusable Dijkstra. Starting it again costs O(1), and it never allocates.
+    cdef Network network
+    cdef bint backward
+    cdef NodeState* state
+    cdef HeapEntry* heap
+    cdef int32_t heap_size
+    cdef node_t* settled  # in the order of settling
+    cdef int32_t settled_count
+    cdef uint32_t generation
+    cdef double beyond    # what a search guided by this one assumes for nodes that it did not settle
+
+    cdef void start(self, node_t origin, double key) noexcept nogil
+    cdef node_t settle(self) noexcept nogil
+    cdef void reach(self, node_t node, arc_t via, double distance, double key) noexcept nogil
+    cdef double run(
+        self, node_t origin, node_t goal, const double* cost, const uint8_t* allowed, Search guide,
+        double limit,
+    ) noexcept nogil
+    cdef object path(self, node_t end)
+    cdef int check_costs(self, const double[::1] cost) except -1
+
+
+cdef inline double settled_distance(Search search, node_t node) noexcept nogil:
+    cdef const NodeState* state = &search.state[node]
+    if state.stamp == search.generation and state.place == SETTLED:
+        return state.distance
+    return search.beyond
+
+
+@cython.final
+cdef class Workspace:
+    # The searches of one query at a time. Between calls the arrays hold what is said here.
+    cdef readonly Network network
+    cdef node_t source, target
+    cdef double[::1] rival_cost  # the lower costs
+    cdef double[::1] route_cost  # the upper costs
+    cdef uint8_t[::1] marked     # all zero
+    cdef uint8_t[::1] kept       # one exactly on kept_arcs
+    cdef const arc_t[::1] kept_arcs
+    cdef bint reduced            # whether routes are confined to kept_arcs
+    cdef Search potential        # backward from the target, under the lower costs
+    cdef Search forward, backward
+
+    cdef const uint8_t* route_arcs(self) noexcept nogil
+    cdef void mark(self, const arc_t[::1] arcs, uint8_t value) noexcept nogil
+    cdef void keep(self, const arc_t[::1] arcs) noexcept
+    cdef object found(self, double distance)
+    cdef int check_path(self, const arc_t[::1] arcs) except -1
+    cdef int check_flow(self, const arc_t[::1] arcs, const double[::1] shares) except -1
+    cdef double discount(self, const arc_t[::1] arcs, const double[::1] shares) noexcept nogil
+    cdef void restore(self, const arc_t[::1] arcs) noexcept nogil
+    cdef double search(self, const double* cost, const uint8_t* allowed) noexcept nogil
+
+
+cdef object arc_array(const vector[arc_t]& arcs)
