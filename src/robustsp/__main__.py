@@ -1,0 +1,5 @@
+import sys
+
+from robustsp.cli import main
+
+sys.exit(main())

@@ -1,0 +1,28 @@
+"""The recombining master, solved by HiGHS: every path through the rivals' arcs is a cut."""
+
+import numpy as np
+
+from robustsp.arrays import Indices
+from robustsp.benders.mixture import Mixture
+from robustsp.formulation import DistanceModel
+from robustsp.query import Query
+
+
+class HighsMaster(DistanceModel):
+    def __init__(self, query: Query, rivals: Mixture) -> None:
+        self._flow = rivals.flow()
+        super().__init__(query, self._survivors(query))
+        self.add_rival_arcs(np.concatenate(rivals.paths))
+
+    def _survivors(self, query: Query) -> Indices:
+        # With the incumbent in it, the model is never infeasible and its bound can be checked.
+        return np.union1d(query.workspace.reduce(*self._flow, query.cutoff), query.route)
+
+    def solve(self) -> list[Indices]:
+        dropped = np.setdiff1d(self.choices, self._survivors(self.query))
+        self.model.fix_at_zero(self.columns_of(dropped)[1])
+        self.suggest_incumbent()
+        return super().solve()
+
+    def add_cut(self, rival: Indices) -> bool:
+        return self.add_rival_arcs(rival)

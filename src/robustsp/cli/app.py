@@ -1,0 +1,92 @@
+"""Picks the command, and turns every outcome into a line and an exit status."""
+
+import argparse
+import os
+import sys
+import threading
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+import robustsp
+from robustsp.cli import evaluate, info, solve
+from robustsp.errors import InputError, NoPathError, RobustSPError
+
+# Each module has `register(commands)`, which adds a parser whose default `run` takes the arguments.
+COMMANDS = (solve, evaluate, info)
+
+NO_PATH, BAD_INPUT, FAILURE, INTERRUPTED, BROKEN_PIPE = 1, 2, 3, 130, 141
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: object) -> None:
+        # An abbreviation that works today would break when a later release adds a flag.
+        super().__init__(allow_abbrev=False, **options)  # type: ignore[arg-type]
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see '{self.prog} --help')")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="robustsp",
+        description="Find the route with the least worst-case regret when travel times are intervals.",
+        epilog="Exit status: 0 with a route, 1 no path, 2 bad input, 3 solver or system failure, "
+        "130 interrupted.",
+    )
+    parser.add_argument("--version", action="version", version=f"robustsp {robustsp.__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for command in COMMANDS:
+        command.register(commands)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    with warnings.catch_warnings():
+        warnings.showwarning = _show_warning
+        status = _run(argv)
+    if argv is None and any(thread.name == "robustsp-highs" for thread in threading.enumerate()):
+        # A HiGHS run that was given up can take long to notice, and Python would wait for it.
+        sys.stderr.flush()
+        os._exit(status)
+    return status
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    try:
+        try:
+            arguments = build_parser().parse_args(argv)
+            arguments.run(arguments)
+        finally:
+            _flush_output()
+    except KeyboardInterrupt:
+        return _say("interrupted", INTERRUPTED)
+    except NoPathError as error:
+        return _say(str(error), NO_PATH)
+    except InputError as error:
+        return _say(f"error: {error}", BAD_INPUT)
+    except BrokenPipeError:
+        return BROKEN_PIPE
+    except MemoryError:
+        return _say("error: out of memory", FAILURE)
+    except (RobustSPError, OSError) as error:
+        return _say(f"error: {error}", FAILURE)
+    return 0
+
+
+def _flush_output() -> None:
+    try:
+        sys.stdout.flush()
+    except OSError:
+        # Python flushes again at exit, and would complain of the same fault.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    _say(f"warning: {message}")
+
+
+def _say(message: str, status: int = 0) -> int:
+    print(f"robustsp: {message}", file=sys.stderr)
+    return status

@@ -1,0 +1,52 @@
+"""`robustsp evaluate`."""
+
+import argparse
+
+from robustsp.cli.network import add_network_arguments, load_network
+from robustsp.cli.options import Commands, add_json_argument, print_json
+from robustsp.errors import InputError
+from robustsp.evaluate import evaluate
+from robustsp.graph import IntervalGraph
+from robustsp.labels import Label
+
+
+def register(commands: Commands) -> None:
+    parser = commands.add_parser(
+        "evaluate",
+        help="price a route of your own",
+        description="Print a route's cost range, its worst-case regret and the rival that causes it.",
+        epilog="example: robustsp evaluate examples/commute.csv --route home ramp bridge work",
+    )
+    route = parser.add_mutually_exclusive_group(required=True)
+    route.add_argument("--route", nargs="+", metavar="NODE", help="its nodes, with spaces or commas between")
+    route.add_argument("--arcs", nargs="+", metavar="ID", help="its arcs, counted from 0 in the file's order")
+    add_json_argument(parser)
+    add_network_arguments(parser)
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    graph = load_network(arguments)
+    if arguments.route:
+        evaluation = evaluate(graph, nodes=[node for word in arguments.route for node in _nodes(graph, word)])
+    else:
+        evaluation = evaluate(graph, arcs=[_arc(text) for word in arguments.arcs for text in _split(word)])
+    if arguments.json:
+        print_json(evaluation.to_dict())
+    else:
+        print(evaluation)
+
+
+def _nodes(graph: IntervalGraph, word: str) -> list[Label]:
+    whole = graph._labels.as_typed(word)
+    return [whole] if whole in graph else [graph._labels.as_typed(text) for text in _split(word)]
+
+
+def _split(word: str) -> list[str]:
+    return [text.strip() for text in word.split(",") if text.strip()]
+
+
+def _arc(text: str) -> int:
+    if not text.isdecimal():
+        raise InputError(f"--arcs takes whole numbers, not {text!r}")
+    return int(text)

@@ -1,0 +1,55 @@
+"""`robustsp info`."""
+
+import argparse
+from typing import Any
+
+import numpy as np
+
+from robustsp.cli.network import add_network_arguments, load_network
+from robustsp.cli.options import Commands, add_json_argument, print_json
+from robustsp.graph import IntervalGraph
+from robustsp.text import label_text, number
+
+
+def register(commands: Commands) -> None:
+    parser = commands.add_parser(
+        "info",
+        help="describe a network",
+        description="Read a network and print its size, its costs and some of its node labels.",
+    )
+    add_json_argument(parser)
+    add_network_arguments(parser)
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    facts = _facts(load_network(arguments))
+    if arguments.json:
+        print_json(facts)
+        return
+    for name, value in facts.items():
+        if isinstance(value, list):
+            text = ", ".join(map(label_text, value))
+        else:
+            text = "none" if value is None else number(value)
+        print(f"{name.replace('_', ' ').capitalize() + ':':<16}{text}")
+
+
+def _facts(graph: IntervalGraph) -> dict[str, Any]:
+    is_open = graph.lower < np.inf
+    lower, upper = graph.lower[is_open], graph.upper[is_open]
+    tail, head = graph._tail[is_open].astype(np.int64), graph._head[is_open]
+    return {
+        "nodes": graph.node_count,
+        "arcs": graph.arc_count,
+        "zones": len(graph.zones),
+        "loops": int(np.sum(tail == head)),
+        "parallel_arcs": len(tail) - len(np.unique(tail * graph.node_count + head)),
+        "closed_arcs": graph.arc_count - len(tail),
+        "certain_arcs": int(np.sum(lower == upper)),
+        "least_lower": float(lower.min()) if len(lower) else None,
+        "greatest_upper": float(upper.max()) if len(lower) else None,
+        "mean_lower": float(lower.mean()) if len(lower) else None,
+        "mean_upper": float(upper.mean()) if len(lower) else None,
+        "some_nodes": graph._labels_of(slice(5)),
+    }

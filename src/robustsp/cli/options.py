@@ -1,0 +1,55 @@
+"""Arguments that several commands share, apart from those that name a network."""
+
+import argparse
+import json
+import re
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from robustsp.solve import DEFAULT_MEMORY_LIMIT, METHODS, check_options
+
+if TYPE_CHECKING:
+    Commands: TypeAlias = argparse._SubParsersAction[Any]
+else:
+    Commands = Any
+
+
+def add_solver_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("solver")
+    group.add_argument(
+        "--method", default="auto", choices=METHODS, metavar="M", help="one of %(choices)s (default: auto)"
+    )
+    group.add_argument(
+        "--time-limit", type=float, metavar="SECONDS", help="then return the best route so far, with a bound"
+    )
+    group.add_argument(
+        "--gap", type=float, default=0.0, metavar="G", help="stop within this share of the optimum, e.g. 0.01"
+    )
+    group.add_argument(
+        "--memory-limit",
+        type=_size,
+        default=DEFAULT_MEMORY_LIMIT,
+        metavar="SIZE",
+        help="cap on the sweep's memory, e.g. 500M (default: 2G)",
+    )
+
+
+def solver_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Keyword arguments for `solve`, checked before a large network is read."""
+    options = {name: getattr(arguments, name) for name in ("method", "time_limit", "gap", "memory_limit")}
+    check_options(**options)
+    return options
+
+
+def add_json_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object instead of text")
+
+
+def print_json(fields: dict[str, Any]) -> None:
+    print(json.dumps(fields, allow_nan=False))
+
+
+def _size(text: str) -> int:
+    match = re.fullmatch(r"(\d+(?:\.\d+)?) *(?:([KMGT])(?:I?B)?|B)?", text.strip().upper())
+    if not match:
+        raise argparse.ArgumentTypeError(f"{text!r} is no size; write it like 500M or 2G")
+    return int(float(match[1]) * 1024 ** " KMGT".index(match[2] or " "))

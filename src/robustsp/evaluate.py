@@ -1,0 +1,105 @@
+"""Pricing a route that the user names."""
+
+import math
+from collections.abc import Iterable
+from itertools import pairwise
+from numbers import Integral
+
+import numpy as np
+
+from robustsp.arrays import Indices
+from robustsp.errors import InputError
+from robustsp.graph import IntervalGraph
+from robustsp.labels import Label, label_column
+from robustsp.result import Evaluation
+
+NO_ARCS = np.empty(0, np.int32)
+
+
+def evaluate(
+    graph: IntervalGraph, nodes: Iterable[Label] | None = None, *, arcs: Iterable[int] | None = None
+) -> Evaluation:
+    """Price a route, given by its nodes or by its arc ids. Parallel arcs need the ids.
+
+    >>> graph = IntervalGraph(["s", "s", "a", "b"], ["a", "b", "t", "t"], [1, 3, 1, 3], [9, 4, 9, 4])
+    >>> evaluation = evaluate(graph, nodes=["s", "a", "t"])
+    >>> evaluation.regret, evaluation.rival_nodes
+    (12.0, ['s', 'b', 't'])
+    """
+    require_graph(graph)
+    if nodes is not None and arcs is None:
+        stops = [graph._labels.index(label) for label in label_column(nodes, "nodes")]
+        if not stops:
+            raise InputError("a route needs at least one node")
+        source, route = stops[0], np.array([_arc_between(graph, *step) for step in pairwise(stops)], np.int32)
+    elif arcs is not None and nodes is None:
+        route = _arc_ids(graph, arcs)
+        if not len(route):
+            return describe(graph, None, NO_ARCS, 0.0, NO_ARCS)
+        source = int(graph._tail[route[0]])
+    else:
+        raise InputError("give the route either as nodes or as arcs")
+    _check_joined(graph, route)
+
+    if not len(route) or graph._head[route[-1]] == source:
+        return describe(graph, source, route, math.fsum(graph._upper[route]), NO_ARCS)
+    with graph._workspace() as workspace:
+        workspace.begin(source, graph._network_head[route[-1]])
+        return describe(graph, source, route, *workspace.price(route))
+
+
+def require_graph(graph: object) -> None:
+    if not isinstance(graph, IntervalGraph):
+        raise InputError(
+            f"graph must be an IntervalGraph, not a {type(graph).__name__}; read_graph makes one"
+        )
+
+
+def describe(
+    graph: IntervalGraph, source: int | None, route: Indices, regret: float, rival: Indices
+) -> Evaluation:
+    """A priced route in the user's labels."""
+    start = [] if source is None else graph._labels_of(slice(source, source + 1))
+    worst_case_cost = math.fsum(graph._upper[route].tolist())
+    return Evaluation(
+        nodes=start + graph._labels_of(graph._head[route]),
+        arcs=route.tolist(),
+        regret=regret,
+        best_case_cost=math.fsum(graph._lower[route].tolist()),
+        worst_case_cost=worst_case_cost,
+        rival_nodes=start + graph._labels_of(graph._head[rival]),
+        rival_arcs=rival.tolist(),
+        rival_cost=max(worst_case_cost - regret, 0.0),
+    )
+
+
+def _arc_between(graph: IntervalGraph, tail: int, head: int) -> int:
+    arcs = graph._network.arcs_between(tail, graph._arrival[head])
+    if len({(graph._lower[arc], graph._upper[arc]) for arc in arcs}) == 1:
+        return arcs[0]
+    step = "from {!r} to {!r}".format(*graph._labels_of(np.array([tail, head], np.int32)))
+    if not arcs:
+        raise InputError(f"no open arc leads {step}")
+    raise InputError(f"the parallel arcs {arcs} all lead {step}: give the route as arcs")
+
+
+def _arc_ids(graph: IntervalGraph, arcs: Iterable[int]) -> Indices:
+    if not isinstance(arcs, Iterable):
+        raise InputError(f"arcs must be a sequence of arc ids, not {arcs!r}")
+    ids = list(arcs)
+    for arc in ids:
+        if isinstance(arc, bool) or not isinstance(arc, Integral) or not 0 <= arc < graph.arc_count:
+            raise InputError(f"{arc} is no arc id: they are the integers from 0 to {graph.arc_count - 1}")
+        if graph._lower[arc] == np.inf:
+            raise InputError(f"arc {arc} is closed")
+    return np.array(ids, np.int32)
+
+
+def _check_joined(graph: IntervalGraph, route: Indices) -> None:
+    breaks = np.flatnonzero(graph._network_head[route[:-1]] != graph._tail[route[1:]])
+    if len(breaks):
+        first, second = route[breaks[0] : breaks[0] + 2]
+        end, start = graph._labels_of(np.array([graph._head[first], graph._tail[second]]))
+        if end == start:
+            raise InputError(f"the route passes through zone {end!r}, which may only start or end it")
+        raise InputError(f"arc {first} ends at {end!r}, but the next, arc {second}, starts at {start!r}")

@@ -1,0 +1,136 @@
+"""A directed network with an interval of costs on each arc."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robustsp._core import Network, Workspace
+from robustsp.arrays import Floats, Indices
+from robustsp.costs import check_intervals, cost_column
+from robustsp.errors import InputError
+from robustsp.labels import Label, index_labels, label_column
+
+
+class IntervalGraph:
+    """An immutable directed multigraph in which arc `i` costs between `lower[i]` and `upper[i]`.
+
+    Node labels are integers of any size or strings. An arc's id is its position, and the
+    columns are copied. An arc with infinite costs is closed: it keeps its id and is never used.
+    `zones` may start or end a route, but no route or rival passes through them. `nodes` adds
+    nodes that no arc touches. Threads can share a graph.
+
+    >>> graph = IntervalGraph(["s", "s", "a", "b"], ["a", "b", "t", "t"], [1, 3, 1, 3], [9, 4, 9, 4])
+    >>> graph
+    <IntervalGraph with 4 nodes and 4 arcs>
+    """
+
+    def __init__(
+        self,
+        tail: Iterable[Label],
+        head: Iterable[Label],
+        lower: ArrayLike,
+        upper: ArrayLike,
+        *,
+        zones: Iterable[Label] = (),
+        nodes: Iterable[Label] = (),
+    ) -> None:
+        tails, heads = label_column(tail, "tail"), label_column(head, "head")
+        self._lower, self._upper = cost_column(lower, "lower"), cost_column(upper, "upper")
+        count = len(tails)
+        if not count == len(heads) == len(self._lower) == len(self._upper):
+            raise InputError(
+                f"the columns differ in length: tail has {count}, head {len(heads)}, "
+                f"lower {len(self._lower)} and upper {len(self._upper)}"
+            )
+        check_intervals(self._lower, self._upper)
+        if closed := np.count_nonzero(self._lower == np.inf):
+            warnings.warn(f"skipped {closed} closed arc(s), whose lower cost is infinite", stacklevel=2)
+
+        self._labels, numbers = index_labels(tails, heads, label_column(nodes, "nodes"))
+        self._tail, self._head = numbers[:count], numbers[count : 2 * count]
+        zone_numbers = [self._labels.index(zone, "zone") for zone in label_column(zones, "zones")]
+        self._zones = np.unique(np.array(zone_numbers, np.int32))
+        self._build_network()
+
+    def _build_network(self) -> None:
+        # Arcs into a zone end at a twin with no way out, so no method needs to know of zones.
+        self._arrival = np.arange(self.node_count, dtype=np.int32)
+        self._arrival[self._zones] = self.node_count + np.arange(len(self._zones))
+        self._network_head = self._arrival[self._head] if len(self._zones) else self._head
+        size = self.node_count + len(self._zones)
+        self._network = Network(size, self._tail, self._network_head, self._lower, self._upper)
+        self._idle_workspaces: list[Workspace] = []
+
+    @property
+    def node_count(self) -> int:
+        return len(self._labels)
+
+    @property
+    def arc_count(self) -> int:
+        return len(self._tail)
+
+    @property
+    def nodes(self) -> list[Label]:
+        """Every node's label."""
+        return self._labels_of(slice(None))
+
+    @property
+    def zones(self) -> list[Label]:
+        return self._labels_of(self._zones)
+
+    @property
+    def tail(self) -> np.ndarray[Any, Any]:
+        """The label of each arc's first node."""
+        return self._labels.values[self._tail]
+
+    @property
+    def head(self) -> np.ndarray[Any, Any]:
+        """The label of each arc's second node."""
+        return self._labels.values[self._head]
+
+    @property
+    def lower(self) -> Floats:
+        return _read_only(self._lower)
+
+    @property
+    def upper(self) -> Floats:
+        return _read_only(self._upper)
+
+    def __contains__(self, label: object) -> bool:
+        return self._labels.find(label) is not None
+
+    def __repr__(self) -> str:
+        return f"<IntervalGraph with {self.node_count:,} nodes and {self.arc_count:,} arcs>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        rebuilt = {"_arrival", "_network_head", "_network", "_idle_workspaces"}
+        return {name: value for name, value in vars(self).items() if name not in rebuilt}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._build_network()
+
+    def _labels_of(self, numbers: Indices | slice) -> list[Label]:
+        labels: list[Label] = self._labels.values[numbers].tolist()
+        return labels
+
+    @contextmanager
+    def _workspace(self) -> Iterator[Workspace]:
+        """Lend a workspace to one query. They are of network size, so they are kept for the next."""
+        try:
+            workspace = self._idle_workspaces.pop()
+        except IndexError:
+            workspace = Workspace(self._network)
+        try:
+            yield workspace
+        finally:
+            self._idle_workspaces.append(workspace)
+
+
+def _read_only(values: Floats) -> Floats:
+    # Unlike a view with its flag cleared, this cannot be made writable again.
+    return np.frombuffer(values.data.toreadonly())

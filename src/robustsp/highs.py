@@ -1,0 +1,188 @@
+"""A live HiGHS model. This is the one file that knows highspy and its quirks."""
+
+import math
+import threading
+from dataclasses import dataclass
+from typing import Any, Self
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robustsp.arrays import Floats, Indices
+from robustsp.errors import SolverError
+
+# How long past its time limit HiGHS gets to hand in what it has.
+_GRACE_SECONDS = 0.3
+_POLL_SECONDS = 0.05
+
+_Outcome = highspy.HighsModelStatus
+
+
+@dataclass(frozen=True)
+class MipOutcome:
+    """A bound on the objective, and the column values of each improving solution, best last."""
+
+    bound: float
+    solutions: list[Floats]
+
+
+class _Model:
+    """A minimisation that grows by rows and columns. Tolerances are absolute: scale costs first."""
+
+    def __init__(self) -> None:
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self._set(output_flag=False, threads=1)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        # highspy's callback objects form a cycle that would keep the model until a full collection.
+        self._highs.callbacks = []
+
+    def _set(self, **options: object) -> None:
+        for name, value in options.items():
+            _require(self._highs.setOptionValue(name, value), f"set {name}")
+
+    def add_columns(self, cost: Floats, lower: float, upper: float) -> Indices:
+        first, count = self._highs.getNumCol(), len(cost)
+        starts, none = np.zeros(count, np.int32), np.empty(0, np.int32)
+        bounds = np.full(count, float(lower)), np.full(count, float(upper))
+        _require(self._highs.addCols(count, cost, *bounds, 0, starts, none, np.empty(0)), "add columns")
+        return np.arange(first, first + count, dtype=np.int32)
+
+    def add_row(self, lower: float, upper: float, columns: Indices, values: Floats) -> None:
+        _require(self._highs.addRow(lower, upper, len(columns), columns, values), "add a row")
+
+
+class LinearModel(_Model):
+    """A small LP, solved again from its last basis after each addition."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._set(presolve="off", simplex_scale_strategy=0)
+        self._owns_scheduler = True
+
+    def __exit__(self, *_: object) -> None:
+        if self._owns_scheduler:
+            # Left in place, our one-thread scheduler would refuse the user's next two-thread solve.
+            highspy.Highs.resetGlobalScheduler(False)
+        super().__exit__()
+
+    def add_column(self, rows: Indices, values: Floats) -> None:
+        _require(self._highs.addCol(0.0, 0.0, math.inf, len(rows), rows, values), "add a column")
+
+    def solve(self) -> tuple[Floats, Floats] | None:
+        """The column values and the row duals, or None if HiGHS finds no optimum."""
+        if self._highs.run() == highspy.HighsStatus.kError and self._owns_scheduler:
+            # The user's own solves may have given this thread a scheduler of another size.
+            self._owns_scheduler = False
+            self._set(threads=0)
+            self._highs.run()
+        if self._highs.getModelStatus() != _Outcome.kOptimal:
+            return None
+        solution = self._highs.getSolution()
+        return np.array(solution.col_value), np.array(solution.row_dual)
+
+
+class IntegerModel(_Model):
+    """A MIP. It runs in a thread of its own, as HiGHS can be deaf to the clock and Ctrl-C for long."""
+
+    def __init__(self, absolute_gap: float, relative_gap: float) -> None:
+        super().__init__()
+        self._set(mip_abs_gap=absolute_gap, mip_rel_gap=relative_gap, mip_feasibility_tolerance=1e-8)
+        self._run: _Run | None = None
+
+    def __exit__(self, *_: object) -> None:
+        if self._run is None or self._run.done.is_set():
+            super().__exit__()
+
+    def add_binaries(self, cost: Floats) -> Indices:
+        columns = self.add_columns(cost, 0, 1)
+        kinds = np.full(len(columns), highspy.HighsVarType.kInteger.value, np.uint8)
+        _require(self._highs.changeColsIntegrality(len(columns), columns, kinds), "make columns binary")
+        return columns
+
+    def add_rows(
+        self, lower: Floats, upper: Floats, *entries: tuple[ArrayLike, ArrayLike, ArrayLike]
+    ) -> None:
+        """Append rows. Each entry is (rows, columns, values), with the rows counted from zero."""
+        parts = zip(*(np.broadcast_arrays(*entry) for entry in entries), strict=True)
+        rows, columns, values = (np.concatenate(part) for part in parts)
+        order = np.argsort(rows, kind="stable")
+        starts = np.searchsorted(rows[order], np.arange(len(lower))).astype(np.int32)
+        matrix = len(rows), starts, columns[order].astype(np.int32), values[order].astype(np.float64)
+        _require(self._highs.addRows(len(lower), lower, upper, *matrix), "add rows")
+
+    def fix_at_zero(self, columns: Indices) -> None:
+        zeros = np.zeros(len(columns))
+        _require(self._highs.changeColsBounds(len(columns), columns, zeros, zeros), "fix columns")
+
+    def suggest(self, columns: Indices, values: Floats) -> None:
+        """Start from these values of the binaries. Any later change to the model discards them."""
+        _require(self._highs.setSolution(len(columns), columns, values), "take a starting solution")
+
+    def solve(self, seconds: float) -> MipOutcome:
+        """Solve for at most about this long. After a time-out the model must not be used again."""
+        if seconds <= 0:
+            return MipOutcome(-math.inf, [])
+        self._set(time_limit=seconds)
+        self._run = _Run(self._highs)
+        return self._run.outcome(seconds + _GRACE_SECONDS)
+
+
+class _Run:
+    """One MIP solve. If it is given up, its thread goes on until HiGHS next asks whether to stop."""
+
+    def __init__(self, highs: Any) -> None:
+        self.done = threading.Event()
+        self._highs = highs
+        self._bound = -math.inf
+        self._solutions: list[Floats] = []
+        self._stop = False
+        self._error: Exception | None = None
+
+    def outcome(self, seconds: float) -> MipOutcome:
+        try:
+            threading.Thread(target=self._work, name="robustsp-highs").start()
+            while seconds > 0 and not self.done.wait(min(seconds, _POLL_SECONDS)):
+                seconds -= _POLL_SECONDS
+        finally:
+            self._stop = True
+        if self._error:
+            raise self._error
+        return MipOutcome(self._bound, list(self._solutions))
+
+    def _work(self) -> None:
+        highs = self._highs
+        highs.cbMipInterrupt.subscribe(self._on_poll)
+        highs.cbMipImprovingSolution.subscribe(self._on_solution)
+        try:
+            _require(highs.run(), "solve")
+            status = highs.getModelStatus()
+            if status == _Outcome.kMemoryLimit:
+                raise MemoryError("HiGHS ran out of memory")
+            if status not in (_Outcome.kOptimal, _Outcome.kTimeLimit, _Outcome.kInterrupt):
+                raise SolverError(f"HiGHS ended with the status '{highs.modelStatusToString(status)}'")
+            solution = highs.getSolution()
+            if solution.value_valid:
+                self._solutions.append(np.array(solution.col_value))
+                self._bound = highs.getInfo().mip_dual_bound
+        except Exception as error:
+            self._error = error
+        finally:
+            highs.clearCallbacks()
+            self.done.set()
+
+    def _on_poll(self, event: Any) -> None:
+        self._bound = event.data_out.mip_dual_bound
+        event.interrupt(self._stop)
+
+    def _on_solution(self, event: Any) -> None:
+        self._solutions.append(np.array(event.data_out.mip_solution))
+
+
+def _require(status: object, action: str) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise SolverError(f"HiGHS failed to {action}")

@@ -1,0 +1,90 @@
+"""What `evaluate` and `solve` return."""
+
+from dataclasses import asdict, dataclass, field
+from enum import StrEnum
+from typing import Any
+
+from robustsp.labels import Label
+from robustsp.text import duration, number, route_text
+
+
+class Status(StrEnum):
+    """Why a solve ended. Only OPTIMAL is a proof that no route has less regret."""
+
+    OPTIMAL = "optimal"
+    GAP = "gap"
+    TIME_LIMIT = "time_limit"
+    MEMORY_LIMIT = "memory_limit"
+    INTERRUPTED = "interrupted"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Round:
+    """The bounds on the least regret after one round, and the time since the solve began."""
+
+    phase: str
+    lower_bound: float
+    regret: float
+    seconds: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evaluation:
+    """A route and its worst case: its own arcs at their upper costs, all others at their lower.
+
+    The rival is the shortest path in that case. It costs `rival_cost` there, which is
+    `worst_case_cost - regret`.
+    """
+
+    nodes: list[Label]
+    arcs: list[int]
+    regret: float
+    best_case_cost: float
+    worst_case_cost: float
+    rival_nodes: list[Label]
+    rival_arcs: list[int]
+    rival_cost: float
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields by name, ready for `json.dumps`."""
+        return asdict(self)
+
+    def __str__(self) -> str:
+        return "\n".join(f"{name + ':':<8}{text}" for name, text in self._summary().items())
+
+    def _summary(self) -> dict[str, str]:
+        lines = {
+            "Route": route_text(self.nodes),
+            "Cost": f"{number(self.best_case_cost)} to {number(self.worst_case_cost)}",
+            "Regret": f"at worst {number(self.regret)} longer than the best route in hindsight",
+        }
+        if self.regret:
+            lines["Rival"] = (
+                f"{route_text(self.rival_nodes, whole=False)}, which then costs {number(self.rival_cost)}"
+            )
+        return lines
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(Evaluation):
+    """The best route found, with a proven bound: no route has less regret than `lower_bound`."""
+
+    lower_bound: float
+    status: Status
+    method: str
+    seconds: float
+    history: list[Round] = field(repr=False)
+
+    @property
+    def gap(self) -> float:
+        """The share of the regret that a better route might still save."""
+        return 1 - self.lower_bound / self.regret if self.regret else 0.0
+
+    def _summary(self) -> dict[str, str]:
+        if self.status == Status.OPTIMAL:
+            proof = "proven optimal: no route has less regret"
+        else:
+            cause = "stopped at a gap" if self.status == Status.GAP else self.status.replace("_", " ")
+            proof = f"not proven ({cause}): the least regret is at least {number(self.lower_bound)}"
+            proof += f", a gap of {self.gap:.2%}"
+        return super()._summary() | {"Status": proof, "Time": f"{duration(self.seconds)} ({self.method})"}
