@@ -9,11 +9,11 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 import robustsp
-from robustsp.cli import evaluate, info, solve
+from robustsp.cli import batch, compare, convert, evaluate, generate, info, solve
 from robustsp.errors import InputError, NoPathError, RobustSPError
 
 # Each module has `register(commands)`, which adds a parser whose default `run` takes the arguments.
-COMMANDS = (solve, evaluate, info)
+COMMANDS = (solve, evaluate, compare, batch, info, convert, generate)
 
 NO_PATH, BAD_INPUT, FAILURE, INTERRUPTED, BROKEN_PIPE = 1, 2, 3, 130, 141
 
