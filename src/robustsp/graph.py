@@ -3,16 +3,28 @@
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from robustsp._core import Network, Workspace
 from robustsp.arrays import Floats, Indices
 from robustsp.costs import check_intervals, cost_column
 from robustsp.errors import InputError
 from robustsp.labels import Label, index_labels, label_column
+
+
+@dataclass(frozen=True)
+class Shapes:
+    """The line that each arc follows: arc `i` has `points[first[i] : first[i + 1]]`, which may be none."""
+
+    first: NDArray[np.int64]
+    points: Floats
+
+    def __getitem__(self, arc: int) -> Floats:
+        return self.points[self.first[arc] : self.first[arc + 1]]
 
 
 class IntervalGraph:
@@ -55,6 +67,10 @@ class IntervalGraph:
         zone_numbers = [self._labels.index(zone, "zone") for zone in label_column(zones, "zones")]
         self._zones = np.unique(np.array(zone_numbers, np.int32))
         self._build_network()
+
+        # A reader fills these in. Coordinates are x and y for each node, and NaN where unknown.
+        self._coordinates: Floats | None = None
+        self._shapes: Shapes | None = None
 
     def _build_network(self) -> None:
         # Arcs into a zone end at a twin with no way out, so no method needs to know of zones.
@@ -117,6 +133,14 @@ class IntervalGraph:
     def _labels_of(self, numbers: Indices | slice) -> list[Label]:
         labels: list[Label] = self._labels.values[numbers].tolist()
         return labels
+
+    def _arc_points(self, arc: int) -> Floats:
+        """The x and y of an arc's points from tail to head: its shape if known, else its ends."""
+        if self._shapes is not None and len(points := self._shapes[arc]):
+            return points
+        if self._coordinates is None:
+            return np.full((2, 2), np.nan)
+        return self._coordinates[[self._tail[arc], self._head[arc]]]
 
     @contextmanager
     def _workspace(self) -> Iterator[Workspace]:
