@@ -1,7 +1,43 @@
 """`robustsp generate`."""
 
+import argparse
+import sys
+
 from robustsp.cli.options import Commands
+from robustsp.generators import generate
+from robustsp.io.output import write_graph
+
+_FAMILIES = """\
+families (the nodes are 1 to n):
+  R-n-c-density    arcs between random pairs of nodes, with costs up to c; in the
+                   sparsest, few pairs are connected
+  K-n-c-d-w        layers of width w from node 1 to node n, with costs within the
+                   share d of a number from 1 to c
+  road-n           a street grid with main roads and coordinates; also road-n-m for
+                   m arcs, and road-n-m-spread for delays of up to that share of an
+                   arc's time (default: 1)
+
+example:
+  robustsp generate R-500-100-0.01 --seed 1 -o random.csv"""
 
 
 def register(commands: Commands) -> None:
-    """The command is not offered yet."""
+    parser = commands.add_parser(
+        "generate",
+        help="draw a random network",
+        description="Write a random network as a table of intervals.\n"
+        "A name and a seed always give the same one.",
+        epilog=_FAMILIES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("name", metavar="NAME", help="a family and its numbers, such as K-30-20-0.9-2")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="which one to draw (default: 0)")
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", help="a .csv or .tsv file, also .gz (default: standard output)"
+    )
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    graph = generate(arguments.name, seed=arguments.seed)
+    write_graph(graph, sys.stdout if arguments.output is None else arguments.output)
