@@ -1,5 +1,7 @@
 """Proven min-max regret routes on networks whose costs are known only as intervals."""
 
+from robustsp.batch import Outcome, solve_many
+from robustsp.compare import ComparedRoute, Comparison, compare
 from robustsp.errors import InputError, NoPathError, RobustSPError, SolverError
 from robustsp.evaluate import evaluate
 from robustsp.graph import IntervalGraph
@@ -22,4 +24,5 @@ __all__ = [
     "evaluate",
     "read_graph",
     "solve",
+"solve_many","Outcome","compare","Comparison","ComparedRoute",
 ]

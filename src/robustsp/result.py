@@ -1,11 +1,16 @@
 """What `evaluate` and `solve` return."""
 
-from dataclasses import asdict, dataclass, field
+import math
+from dataclasses import asdict, dataclass
 from enum import StrEnum
 from typing import Any
 
+import numpy as np
+
+from robustsp.errors import InputError
+from robustsp.graph import IntervalGraph
 from robustsp.labels import Label
-from robustsp.text import duration, number, route_text
+from robustsp.text import duration, html_table, number, route_text
 
 
 class Status(StrEnum):
@@ -28,7 +33,7 @@ class Round:
     seconds: float
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Evaluation:
     """A route and its worst case: its own arcs at their upper costs, all others at their lower.
 
@@ -49,8 +54,49 @@ class Evaluation:
         """The fields by name, ready for `json.dumps`."""
         return asdict(self)
 
+    def to_table(self, graph: IntervalGraph) -> list[dict[str, Any]]:
+        """One row for each arc of the route, ready for `pandas.DataFrame` or `csv.DictWriter`."""
+        self._require_on(graph)
+        shared = set(self.rival_arcs)
+        return [
+            {
+                "arc": arc,
+                "tail": tail,
+                "head": head,
+                "lower": float(graph._lower[arc]),
+                "upper": float(graph._upper[arc]),
+                "on_rival": arc in shared,
+            }
+            for arc, tail, head in zip(self.arcs, self.nodes, self.nodes[1:], strict=False)
+        ]
+
+    def _require_on(self, graph: object) -> None:
+        """Arc ids mean something else in any other graph."""
+        arcs = np.array(self.arcs + self.rival_arcs, np.int32)
+        if not (
+            isinstance(graph, IntervalGraph)
+            and all(node in graph for node in self.nodes[:1])
+            and np.all(arcs < graph.arc_count)
+            and graph._labels_of(graph._head[arcs]) == self.nodes[1:] + self.rival_nodes[1:]
+            and math.isclose(math.fsum(graph._upper[self.arcs]), self.worst_case_cost)
+        ):
+            raise InputError(f"this route was not found on {graph!r}; give the graph that it came from")
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {route_text(self.nodes, whole=False)}, {self._verdict()}>"
+
     def __str__(self) -> str:
         return "\n".join(f"{name + ':':<8}{text}" for name, text in self._summary().items())
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        # IPython's stack holds the containers around this object. In one, a line for each route reads better.
+        printer.text(repr(self) if len(printer.stack) > 1 else str(self))
+
+    def _repr_html_(self) -> str:
+        return html_table(self._summary().items(), align="left")
+
+    def _verdict(self) -> str:
+        return f"regret {number(self.regret)}"
 
     def _summary(self) -> dict[str, str]:
         lines = {
@@ -65,7 +111,7 @@ class Evaluation:
         return lines
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Result(Evaluation):
     """The best route found, with a proven bound: no route has less regret than `lower_bound`."""
 
@@ -73,12 +119,15 @@ class Result(Evaluation):
     status: Status
     method: str
     seconds: float
-    history: list[Round] = field(repr=False)
+    history: list[Round]
 
     @property
     def gap(self) -> float:
         """The share of the regret that a better route might still save."""
         return 1 - self.lower_bound / self.regret if self.regret else 0.0
+
+    def _verdict(self) -> str:
+        return f"{super()._verdict()}, {self.status}"
 
     def _summary(self) -> dict[str, str]:
         if self.status == Status.OPTIMAL:

@@ -1,0 +1,59 @@
+"""Many trips on one network: in this process, in worker processes or on a Dask cluster."""
+
+from collections.abc import Generator, Iterable
+from numbers import Integral
+from typing import TYPE_CHECKING
+
+from robustsp.batch.outcome import Outcome
+from robustsp.batch.trips import Solver, Trips
+from robustsp.errors import InputError
+from robustsp.evaluate import require_graph
+from robustsp.graph import IntervalGraph
+from robustsp.labels import Label
+from robustsp.solve import DEFAULT_MEMORY_LIMIT, check_options
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+__all__ = ["Outcome", "solve_many"]
+
+
+def solve_many(
+    graph: IntervalGraph,
+    pairs: Iterable[Iterable[Label]],
+    workers: int = 1,
+    *,
+    method: str = "auto",
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    memory_limit: float | None = DEFAULT_MEMORY_LIMIT,
+    client: "Client | None" = None,
+) -> Generator[Outcome, None, None]:
+    """Solve each (source, target) pair, and yield one outcome for each, in the order of the pairs.
+
+    `workers` processes share the work, this one among them; with a Dask `client`, its cluster
+    does it all. The pairs are read only a little ahead of the outcomes. The limits are those of
+    `solve`, for each pair. An unknown or unreachable pair gets an outcome that says so.
+
+    >>> graph = IntervalGraph(["s", "s", "a", "b"], ["a", "b", "t", "t"], [1, 3, 1, 3], [9, 4, 9, 4])
+    >>> [(each.status, each.regret) for each in solve_many(graph, [("s", "t"), ("t", "s")])]
+    [('optimal', 6.0), ('no_path', None)]
+    """
+    require_graph(graph)
+    check_options(method, time_limit, gap, memory_limit)
+    if isinstance(workers, bool) or not isinstance(workers, Integral) or workers < 1:
+        raise InputError(f"workers must be a whole number of 1 or more, not {workers!r}")
+    if client is not None and workers != 1:
+        raise InputError("give workers or a client, not both: a cluster has its own workers")
+    solver, trips = Solver(graph, method, time_limit, gap, memory_limit), Trips(graph, pairs)
+
+    # These two are imported late, to keep subprocess and Dask out of `import robustsp`.
+    if client is not None:
+        from robustsp.batch.cluster import solve_on_cluster
+
+        return solve_on_cluster(solver, trips, client)
+    if workers > 1:
+        from robustsp.batch.pool import solve_in_pool
+
+        return solve_in_pool(solver, trips, int(workers))
+    return (trip.outcome(solver.answer(trip.ends)) for trip in trips)

@@ -1,0 +1,105 @@
+"""A batch on a Dask cluster. Importing this file needs the `dask` extra."""
+
+import asyncio
+import uuid
+from collections import deque
+from collections.abc import Generator
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+from robustsp.batch.outcome import Outcome
+from robustsp.batch.trips import WORKER_DIED, Answer, Ends, Solver, Trip, Trips, next_chunk_size
+from robustsp.errors import InputError, SolverError
+from robustsp.extras import require
+
+distributed: Any = require("distributed", "dask")
+if TYPE_CHECKING:
+    from distributed import SchedulerPlugin, WorkerPlugin
+else:
+    SchedulerPlugin, WorkerPlugin = distributed.SchedulerPlugin, distributed.WorkerPlugin
+
+_CHUNK_SECONDS = 0.5
+_CHUNKS_PER_THREAD = 4
+
+
+class _Resident(WorkerPlugin):
+    """Holds the solver on every worker. Unlike scattered data, it also reaches one that joins later."""
+
+    def __init__(self, solver: Solver) -> None:
+        self.solver = solver
+
+
+class _Eviction(SchedulerPlugin):
+    """Frees the workers of a solver whose client was killed before it could do so."""
+
+    def __init__(self, name: str, client_id: str) -> None:
+        self.name, self._client_id = name, client_id
+
+    def remove_client(self, scheduler: Any, client: str) -> None:
+        if client == self._client_id:
+            scheduler.remove_plugin(self.name)
+            self._task = asyncio.ensure_future(scheduler.unregister_worker_plugin(None, self.name))
+
+
+def connect(address: str) -> Any:
+    try:
+        return distributed.Client(address, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {address}: {error}") from error
+
+
+def solve_on_cluster(solver: Solver, trips: Trips, client: Any) -> Generator[Outcome, None, None]:
+    if not isinstance(client, distributed.Client) or client.asynchronous:
+        raise InputError(f"client must be a distributed.Client that is not asynchronous, not {client!r}")
+    return _outcomes(solver, trips, client)
+
+
+def _outcomes(solver: Solver, trips: Trips, client: Any) -> Generator[Outcome, None, None]:
+    name = f"robustsp-{uuid.uuid4().hex}"
+    window: deque[tuple[list[Trip], Any]] = deque()
+
+    def submit(chunk: list[Trip]) -> tuple[list[Trip], Any]:
+        return chunk, client.submit(_solve_chunk, name, _Chunk(chunk), pure=False)
+
+    try:
+        client.register_plugin(_Eviction(name, client.id), name=name)
+        client.register_plugin(_Resident(solver), name=name)
+        size = 1
+        while True:
+            room = _CHUNKS_PER_THREAD * max(sum(client.nthreads().values()), 1)
+            while len(window) < room and (chunk := trips.read_ahead(size)):
+                window.append(submit(chunk))
+            if not window:
+                break
+            chunk, future = window.popleft()
+            try:
+                answers = future.result()
+            except distributed.KilledWorker:
+                if len(chunk) > 1:
+                    # One at a time, so that a pair that kills its workers takes no other with it.
+                    window.extendleft(reversed([submit([trip]) for trip in chunk]))
+                    continue
+                answers = [SolverError(WORKER_DIED)]
+            except distributed.client.FutureCancelledError as error:
+                raise SolverError(f"the cluster gave up the work: {error}") from error
+            size = next_chunk_size(answers, _CHUNK_SECONDS)
+            yield from map(Trip.outcome, chunk, answers)
+    finally:
+        if client.status == "running":
+            with suppress(OSError, ValueError):
+                client.cancel([future for _, future in window])
+                client.unregister_scheduler_plugin(name)
+                client.unregister_worker_plugin(name)
+    trips.raise_fault()
+
+
+class _Chunk:
+    """Dask searches lists and tuples among a task's arguments for other tasks, but not this."""
+
+    def __init__(self, trips: list[Trip]) -> None:
+        self.ends: list[Ends] = [trip.ends for trip in trips]
+
+
+def _solve_chunk(name: str, chunk: _Chunk) -> list[Answer]:
+    solver = distributed.get_worker().plugins[name].solver
+    return [solver.answer(ends) for ends in chunk.ends]

@@ -1,0 +1,55 @@
+"""What `solve_many` yields."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from robustsp.errors import InputError, NoPathError, RobustSPError
+from robustsp.labels import Label
+from robustsp.result import Result
+
+_RESULT_FIELDS = ("regret", "lower_bound", "best_case_cost", "worst_case_cost", "seconds", "nodes", "arcs")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """One pair's `result`, or the `error` that took its place. The other of the two is None."""
+
+    source: Label
+    target: Label
+    result: Result | None = None
+    error: RobustSPError | None = None
+
+    @property
+    def status(self) -> str:
+        """The result's status, or else "no_path", "unknown_node" or "failed"."""
+        if self.result:
+            return self.result.status.value
+        if isinstance(self.error, NoPathError):
+            return "no_path"
+        return "unknown_node" if isinstance(self.error, InputError) else "failed"
+
+    @property
+    def regret(self) -> float | None:
+        return self.result.regret if self.result else None
+
+    @property
+    def lower_bound(self) -> float | None:
+        return self.result.lower_bound if self.result else None
+
+    @property
+    def nodes(self) -> list[Label] | None:
+        return self.result.nodes if self.result else None
+
+    @property
+    def arcs(self) -> list[int] | None:
+        return self.result.arcs if self.result else None
+
+    def to_dict(self) -> dict[str, Any]:
+        """One flat row, with the same keys for every outcome and None for what it lacks."""
+        return {
+            "source": self.source,
+            "target": self.target,
+            "status": self.status,
+            **{name: getattr(self.result, name, None) for name in _RESULT_FIELDS},
+            "message": str(self.error) if self.error else None,
+        }

@@ -1,0 +1,119 @@
+"""The work of a batch, in the form in which it travels to a worker and back."""
+
+from collections.abc import Iterator, Mapping, Set
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any, NamedTuple, TypeAlias
+
+from robustsp.batch.outcome import Outcome
+from robustsp.errors import InputError, RobustSPError, SolverError
+from robustsp.graph import IntervalGraph
+from robustsp.labels import Label
+from robustsp.result import Result
+from robustsp.solve import solve
+
+# Two node numbers, or why the pair has none. The caller's own objects may not pickle, so they stay behind.
+Ends: TypeAlias = tuple[int, int] | InputError
+Answer: TypeAlias = Result | RobustSPError
+
+LARGEST_CHUNK = 64
+WORKER_DIED = "each worker that took this pair died, perhaps for lack of memory"
+
+
+class Trip(NamedTuple):
+    source: Label
+    target: Label
+    ends: Ends
+
+    def outcome(self, answer: Answer) -> Outcome:
+        if isinstance(answer, Result):
+            return Outcome(source=self.source, target=self.target, result=answer)
+        return Outcome(source=self.source, target=self.target, error=answer)
+
+
+class Trips:
+    """The caller's pairs, checked as they are read."""
+
+    def __init__(self, graph: IntervalGraph, pairs: Any) -> None:
+        self._labels = graph._labels
+        self._trips = (self._trip(*numbered) for numbered in enumerate(_rows(pairs)))
+        self._fault: Exception | None = None
+
+    def __iter__(self) -> Iterator[Trip]:
+        return self._trips
+
+    def read_ahead(self, count: int) -> list[Trip]:
+        """Up to this many more. A fault in the input ends them, and waits for `raise_fault`."""
+        trips = []
+        try:
+            for trip in islice(self._trips, count):
+                trips.append(trip)
+        except Exception as fault:
+            self._fault = fault
+        return trips
+
+    def raise_fault(self) -> None:
+        if self._fault:
+            raise self._fault
+
+    def _trip(self, position: int, pair: Any) -> Trip:
+        try:
+            source, target = () if isinstance(pair, str | bytes | Set | Mapping) else pair
+        except (TypeError, ValueError):
+            raise InputError(f"pair {position} must be a source and a target, not {pair!r}") from None
+        try:
+            ends = self._labels.index(source, "source"), self._labels.index(target, "target")
+        except InputError as error:
+            return Trip(source, target, error.with_traceback(None))
+        return Trip(source, target, ends)
+
+
+def _rows(pairs: Any) -> Iterator[Any]:
+    if hasattr(pairs, "columns"):
+        # Iterating over a data frame gives its columns.
+        names = list(pairs.columns)
+        chosen = ["source", "target"] if {"source", "target"} <= set(names) else names
+        if len(chosen) != 2:
+            raise InputError(f"a frame of pairs needs two columns, or source and target, but has {names}")
+        return zip(pairs[chosen[0]], pairs[chosen[1]], strict=True)
+    if isinstance(pairs, str | bytes) or not hasattr(pairs, "__iter__"):
+        raise InputError(f"pairs must be an iterable of (source, target), not {pairs!r}")
+    return iter(pairs)
+
+
+@dataclass(frozen=True)
+class Solver:
+    """All that a worker needs. It is sent to each worker once."""
+
+    graph: IntervalGraph
+    method: str
+    time_limit: float | None
+    gap: float
+    memory_limit: float | None
+
+    def answer(self, ends: Ends) -> Answer:
+        if isinstance(ends, InputError):
+            return ends
+        source, target = (self.graph._labels.values[end] for end in ends)
+        try:
+            return solve(
+                self.graph,
+                source,
+                target,
+                self.method,
+                self.time_limit,
+                self.gap,
+                memory_limit=self.memory_limit,
+            )
+        except RobustSPError as error:
+            # A traceback would keep the whole query alive for as long as the outcome.
+            return error.with_traceback(None)
+        except MemoryError:
+            return SolverError("out of memory")
+
+
+def next_chunk_size(answers: list[Answer], aim_seconds: float) -> int:
+    """How many pairs like these take about as long as is aimed at. A few quick ones prove little."""
+    seconds = sum(answer.seconds for answer in answers if isinstance(answer, Result))
+    growth = 4 if 4 * seconds <= aim_seconds else aim_seconds / seconds
+    return max(1, min(int(len(answers) * growth), LARGEST_CHUNK))

@@ -1,0 +1,95 @@
+"""The min-max regret route beside the routes that simpler rules would choose."""
+
+import math
+from collections.abc import Callable
+from numbers import Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robustsp.compare.budget import budget_cost, budget_route
+from robustsp.compare.comparison import ComparedRoute, Comparison
+from robustsp.compare.replay import Scenarios
+from robustsp.errors import InputError
+from robustsp.evaluate import describe, require_graph
+from robustsp.graph import IntervalGraph
+from robustsp.labels import Label
+from robustsp.result import Round
+from robustsp.solve import DEFAULT_MEMORY_LIMIT, solve
+
+__all__ = ["ComparedRoute", "Comparison", "check_budget", "compare"]
+
+
+def compare(
+    graph: IntervalGraph,
+    source: Label,
+    target: Label,
+    *,
+    budget: float | None = None,
+    scenarios: ArrayLike | None = None,
+    method: str = "auto",
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    memory_limit: float | None = DEFAULT_MEMORY_LIMIT,
+    on_round: Callable[[Round], None] | None = None,
+) -> Comparison:
+    """Price the min-max regret route and those that are best at lower, midpoint and upper costs.
+
+    `budget` adds the route that is best when at most that many arcs take their upper cost.
+    `scenarios` has a row of observed costs for each scenario, a column for each arc and NaN for
+    gaps; every route is replayed in them. The other arguments are for `solve`.
+
+    >>> graph = IntervalGraph(["s", "s", "a", "b"], ["a", "b", "t", "t"], [1, 3, 1, 3], [9, 4, 9, 4])
+    >>> {name: route.regret for name, route in compare(graph, "s", "t").routes.items()}
+    {'regret': 6.0, 'lower': 12.0, 'midpoint': 6.0, 'upper': 6.0}
+    """
+    require_graph(graph)
+    budget = check_budget(budget)
+    observed = None if scenarios is None else Scenarios(graph, scenarios)
+    result = solve(
+        graph, source, target, method, time_limit, gap, memory_limit=memory_limit, on_round=on_round
+    )
+    start = graph._labels.index(source)
+    end = int(graph._network_head[result.arcs[-1]]) if result.arcs else start
+
+    with graph._workspace() as workspace:
+        workspace.begin(start, end)
+        routes = {
+            "regret": np.array(result.arcs, np.int32),
+            "lower": workspace.shortest_path(graph._lower)[0],
+            "midpoint": workspace.midpoint_route(),
+            "upper": workspace.shortest_path(graph._upper)[0],
+        }
+        if budget is not None:
+            routes["budget"] = budget_route(graph, workspace, budget)
+        priced = {
+            name: describe(graph, start, route, *workspace.price(route)) for name, route in routes.items()
+        }
+
+    least_costs = observed.least_costs(start, end) if observed else None
+    compared = {}
+    for name, route in routes.items():
+        figures = {"midpoint_cost": (priced[name].best_case_cost + priced[name].worst_case_cost) / 2}
+        if budget is not None:
+            figures["budget_cost"] = budget_cost(graph, route, budget)
+        if observed:
+            costs = observed.route_costs(route)
+            figures["mean_realised_cost"] = float(costs.mean())
+            figures["mean_realised_regret"] = float(np.mean(costs - least_costs))
+            figures["max_realised_regret"] = float(np.max(costs - least_costs))
+        compared[name] = ComparedRoute(**vars(priced[name]), **figures)
+    return Comparison(
+        routes=compared,
+        result=result,
+        budget=budget,
+        scenario_count=len(observed.costs) if observed else 0,
+        gap_count=observed.gap_count if observed else 0,
+    )
+
+
+def check_budget(budget: object) -> float | None:
+    if budget is None:
+        return None
+    if isinstance(budget, bool) or not isinstance(budget, Real) or not 0 <= float(budget) < math.inf:
+        raise InputError(f"budget must be a finite number of 0 or more, not {budget!r}")
+    return float(budget)

@@ -1,0 +1,55 @@
+"""The Bertsimas-Sim route: the cheapest when at most `budget` of its arcs take their upper cost.
+
+By LP duality that least cost is the minimum, over thresholds t among 0 and the arcs' widths, of
+budget * t + G(t), where G(t) is the shortest path under lower + max(width - t, 0). G never rises
+with t, so each threshold of a range gives at least budget * (its first) + G(any above its last).
+"""
+
+import heapq
+import math
+
+import numpy as np
+
+from robustsp._core import Workspace
+from robustsp.arrays import Floats, Indices
+from robustsp.graph import IntervalGraph
+from robustsp.query import ROUNDING_AIM
+
+
+def budget_cost(graph: IntervalGraph, route: Indices, budget: float) -> float:
+    """The route's cost with its widest arcs at their upper cost; a fraction counts for part of one."""
+    lower = graph._lower[route]
+    widths = np.sort(graph._upper[route] - lower)[::-1]
+    shares = np.clip(budget - np.arange(len(route)), 0, 1)
+    return math.fsum([*lower, *(shares * widths)])
+
+
+def budget_route(graph: IntervalGraph, workspace: Workspace, budget: float) -> Indices:
+    """The best route for the query that the workspace has begun."""
+    budget = min(budget, graph.node_count)
+    widths: Floats = np.zeros(graph.arc_count)
+    np.subtract(graph._upper, graph._lower, out=widths, where=graph._lower < np.inf)
+    thresholds = np.unique(np.append(widths, 0.0))
+    best, least = np.empty(0, np.int32), math.inf
+
+    def search(position: int) -> float:
+        nonlocal best, least
+        route, length = workspace.shortest_path(graph._lower + np.maximum(widths - thresholds[position], 0))
+        if (cost := budget_cost(graph, route, budget)) < least:
+            best, least = route, cost
+        return length
+
+    # Each entry is (bound, first, end, G(end)) for the untried thresholds first, ..., end - 1.
+    ranges: list[tuple[float, int, int, float]] = []
+
+    def add_range(first: int, end: int, length: float) -> None:
+        if first < end:
+            heapq.heappush(ranges, (budget * thresholds[first] + length, first, end, length))
+
+    add_range(0, len(thresholds) - 1, search(len(thresholds) - 1))
+    while ranges and ranges[0][0] < least * (1 - ROUNDING_AIM):
+        _, first, end, length = heapq.heappop(ranges)
+        middle = (first + end) // 2
+        add_range(first, middle, search(middle))
+        add_range(middle + 1, end, length)
+    return best

@@ -1,0 +1,100 @@
+"""What `compare` returns."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from robustsp.result import Evaluation, Result
+from robustsp.text import count, html_table, number, route_text, text_table
+
+_TITLES = {
+    "regret": "min-max regret",
+    "lower": "best at lower",
+    "midpoint": "best at midpoint",
+    "upper": "best at upper",
+    "budget": "best on budget",
+}
+# Each column's heading, in two lines.
+_HEADINGS = {
+    "best_case_cost": ("best", "cost"),
+    "midpoint_cost": ("midpoint", "cost"),
+    "worst_case_cost": ("worst", "cost"),
+    "budget_cost": ("budget", "cost"),
+    "regret": ("worst-case", "regret"),
+    "mean_realised_cost": ("replay:", "mean cost"),
+    "mean_realised_regret": ("mean", "regret"),
+    "max_realised_regret": ("greatest", "regret"),
+}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ComparedRoute(Evaluation):
+    """One route of a comparison. A figure is None without the budget or the scenarios that it needs."""
+
+    midpoint_cost: float
+    budget_cost: float | None = None
+    mean_realised_cost: float | None = None
+    mean_realised_regret: float | None = None
+    max_realised_regret: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Comparison:
+    """Routes by what they minimise: "regret", "lower", "midpoint", "upper" and perhaps "budget".
+
+    `result` is the solve behind the first. `gap_count` observations were missing from the scenarios.
+    """
+
+    routes: dict[str, ComparedRoute]
+    result: Result
+    budget: float | None
+    scenario_count: int
+    gap_count: int
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields by name, ready for `json.dumps`."""
+        return asdict(self)
+
+    def __repr__(self) -> str:
+        regrets = ", ".join(f"{name} {number(route.regret)}" for name, route in self.routes.items())
+        return f"<Comparison of routes with worst-case regrets: {regrets}>"
+
+    def __str__(self) -> str:
+        headings, rows = self._table()
+        notes = (f"{name}: {text}" for name, text in self._notes().items())
+        return "\n".join([text_table([*zip(*headings, strict=True), *rows]), "", *notes])
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _repr_html_(self) -> str:
+        headings, rows = self._table()
+        figures = html_table(rows, [" ".join(lines).strip() for lines in headings])
+        return figures + html_table(self._notes().items(), align="left")
+
+    def _table(self) -> tuple[list[tuple[str, str]], list[list[str]]]:
+        fields = [name for name in _HEADINGS if getattr(self.routes["regret"], name) is not None]
+        letters = self._letters()
+        rows = [
+            [_TITLES[name], letters[tuple(route.arcs)], *(f"{getattr(route, key):.6g}" for key in fields)]
+            for name, route in self.routes.items()
+        ]
+        return [("", ""), ("", "route"), *(_HEADINGS[name] for name in fields)], rows
+
+    def _letters(self) -> dict[tuple[int, ...], str]:
+        """A letter for each distinct route, since several criteria often choose the same one."""
+        distinct = dict.fromkeys(tuple(route.arcs) for route in self.routes.values())
+        return dict(zip(distinct, "ABCDE", strict=False))
+
+    def _notes(self) -> dict[str, str]:
+        letters = self._letters()
+        notes = {
+            letters[tuple(route.arcs)]: route_text(route.nodes, whole=False) for route in self.routes.values()
+        }
+        notes["Status of A"] = self.result._summary()["Status"]
+        if self.budget is not None:
+            notes["Budget"] = f"at most {number(self.budget)} of a route's arcs at their upper cost"
+        if self.scenario_count:
+            notes["Replay"] = count(self.scenario_count, "scenario")
+            if self.gap_count:
+                notes["Replay"] += f", with {count(self.gap_count, 'missing observation')} filled in"
+        return notes

@@ -1,0 +1,63 @@
+"""How routes would have fared in observed scenarios."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robustsp._core import Search
+from robustsp.arrays import Floats, Indices
+from robustsp.costs import LARGEST_COST
+from robustsp.errors import InputError
+from robustsp.graph import IntervalGraph
+
+
+class Scenarios:
+    """Observed costs, one row for each scenario and one column for each arc, with the gaps filled.
+
+    A gap takes the mean of its arc's other observations, or else the middle of the arc's interval.
+    """
+
+    def __init__(self, graph: IntervalGraph, observed: ArrayLike) -> None:
+        self._graph = graph
+        self.costs = costs = _checked(graph, observed)
+        gaps = np.isnan(costs)
+        self.gap_count = int(gaps.sum())
+        if gaps[:, graph._lower < np.inf].all() and gaps.any():
+            raise InputError("the scenarios hold no observation of any open arc")
+        seen = len(costs) - gaps.sum(axis=0)
+        usual = (graph._lower + graph._upper) / 2
+        np.divide(np.nansum(costs, axis=0), seen, out=usual, where=seen > 0)
+        np.copyto(costs, usual, where=gaps)
+
+    def route_costs(self, route: Indices) -> Floats:
+        # Summed in the search's own order, so that the best route of a scenario has no regret at all.
+        totals = np.zeros(len(self.costs))
+        for arc in route:
+            totals += self.costs[:, arc]
+        return totals
+
+    def least_costs(self, start: int, end: int) -> Floats:
+        # Not the workspace's guided search: an observation can lie below its arc's lower cost.
+        search = Search(self._graph._network)
+        return np.array([search.distances(start, cost)[end] for cost in self.costs])
+
+
+def _checked(graph: IntervalGraph, observed: ArrayLike) -> Floats:
+    try:
+        costs: Floats = np.ma.filled(np.ma.array(observed, dtype=np.float64, copy=True), np.nan)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"scenarios must be a table of numbers: {error}") from None
+    if costs.ndim != 2 or not len(costs) or costs.shape[1] != graph.arc_count:
+        raise InputError(
+            f"scenarios must have a row for each scenario and a column for each of the {graph.arc_count} "
+            f"arcs, not the shape {costs.shape}"
+        )
+    costs = np.ascontiguousarray(costs)
+    costs[:, graph._lower == np.inf] = 0
+    faulty = (costs < 0) | (costs > LARGEST_COST)
+    if faulty.any():
+        scenario, arc = np.argwhere(faulty)[0]
+        raise InputError(
+            f"scenario {scenario}, arc {arc}: a cost must be finite and not negative, "
+            f"or NaN for a gap, not {costs[scenario, arc]}"
+        )
+    return costs
