@@ -6,23 +6,33 @@ from robustsp.errors import InputError, NoPathError, RobustSPError, SolverError
 from robustsp.evaluate import evaluate
 from robustsp.graph import IntervalGraph
 from robustsp.io import read_graph
+from robustsp.maps import Snap, plot_bounds, plot_route, snap, to_geojson
 from robustsp.result import Evaluation, Result, Round, Status
 from robustsp.solve import solve
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "ComparedRoute",
+    "Comparison",
     "Evaluation",
     "InputError",
     "IntervalGraph",
     "NoPathError",
+    "Outcome",
     "Result",
     "RobustSPError",
     "Round",
+    "Snap",
     "SolverError",
     "Status",
+    "compare",
     "evaluate",
+    "plot_bounds",
+    "plot_route",
     "read_graph",
+    "snap",
     "solve",
-"solve_many","Outcome","compare","Comparison","ComparedRoute",
+    "solve_many",
+    "to_geojson",
 ]

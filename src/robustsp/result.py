@@ -56,7 +56,7 @@ class Evaluation:
 
     def to_table(self, graph: IntervalGraph) -> list[dict[str, Any]]:
         """One row for each arc of the route, ready for `pandas.DataFrame` or `csv.DictWriter`."""
-        self._require_on(graph)
+        require_route(graph, self)
         shared = set(self.rival_arcs)
         return [
             {
@@ -70,27 +70,11 @@ class Evaluation:
             for arc, tail, head in zip(self.arcs, self.nodes, self.nodes[1:], strict=False)
         ]
 
-    def _require_on(self, graph: object) -> None:
-        """Arc ids mean something else in any other graph."""
-        arcs = np.array(self.arcs + self.rival_arcs, np.int32)
-        if not (
-            isinstance(graph, IntervalGraph)
-            and all(node in graph for node in self.nodes[:1])
-            and np.all(arcs < graph.arc_count)
-            and graph._labels_of(graph._head[arcs]) == self.nodes[1:] + self.rival_nodes[1:]
-            and math.isclose(math.fsum(graph._upper[self.arcs]), self.worst_case_cost)
-        ):
-            raise InputError(f"this route was not found on {graph!r}; give the graph that it came from")
-
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {route_text(self.nodes, whole=False)}, {self._verdict()}>"
 
     def __str__(self) -> str:
         return "\n".join(f"{name + ':':<8}{text}" for name, text in self._summary().items())
-
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        # IPython's stack holds the containers around this object. In one, a line for each route reads better.
-        printer.text(repr(self) if len(printer.stack) > 1 else str(self))
 
     def _repr_html_(self) -> str:
         return html_table(self._summary().items(), align="left")
@@ -137,3 +121,18 @@ class Result(Evaluation):
             proof = f"not proven ({cause}): the least regret is at least {number(self.lower_bound)}"
             proof += f", a gap of {self.gap:.2%}"
         return super()._summary() | {"Status": proof, "Time": f"{duration(self.seconds)} ({self.method})"}
+
+
+def require_route(graph: object, route: object) -> None:
+    """Refuse a route from another graph, in which its arc ids mean something else."""
+    if not isinstance(route, Evaluation):
+        raise InputError(f"result must come from solve or evaluate, not be a {type(route).__name__}")
+    arcs = np.array(route.arcs + route.rival_arcs, np.int32)
+    if not (
+        isinstance(graph, IntervalGraph)
+        and all(node in graph for node in route.nodes[:1])
+        and np.all(arcs < graph.arc_count)
+        and graph._labels_of(graph._head[arcs]) == route.nodes[1:] + route.rival_nodes[1:]
+        and math.isclose(math.fsum(graph._upper[route.arcs]), route.worst_case_cost)
+    ):
+        raise InputError(f"this route was not found on {graph!r}; give the graph that it came from")

@@ -4,32 +4,29 @@ import asyncio
 import uuid
 from collections import deque
 from collections.abc import Generator
+from concurrent.futures import CancelledError
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from robustsp.batch.outcome import Outcome
 from robustsp.batch.trips import WORKER_DIED, Answer, Ends, Solver, Trip, Trips, next_chunk_size
 from robustsp.errors import InputError, SolverError
 from robustsp.extras import require
 
-distributed: Any = require("distributed", "dask")
-if TYPE_CHECKING:
-    from distributed import SchedulerPlugin, WorkerPlugin
-else:
-    SchedulerPlugin, WorkerPlugin = distributed.SchedulerPlugin, distributed.WorkerPlugin
+distributed = require("distributed", "dask")
 
 _CHUNK_SECONDS = 0.5
 _CHUNKS_PER_THREAD = 4
 
 
-class _Resident(WorkerPlugin):
+class _Resident(distributed.WorkerPlugin):  # type: ignore[name-defined,misc]
     """Holds the solver on every worker. Unlike scattered data, it also reaches one that joins later."""
 
     def __init__(self, solver: Solver) -> None:
         self.solver = solver
 
 
-class _Eviction(SchedulerPlugin):
+class _Eviction(distributed.SchedulerPlugin):  # type: ignore[name-defined,misc]
     """Frees the workers of a solver whose client was killed before it could do so."""
 
     def __init__(self, name: str, client_id: str) -> None:
@@ -58,8 +55,14 @@ def _outcomes(solver: Solver, trips: Trips, client: Any) -> Generator[Outcome, N
     name = f"robustsp-{uuid.uuid4().hex}"
     window: deque[tuple[list[Trip], Any]] = deque()
 
-    def submit(chunk: list[Trip]) -> tuple[list[Trip], Any]:
-        return chunk, client.submit(_solve_chunk, name, _Chunk(chunk), pure=False)
+    def submit(chunk: list[Trip]) -> Any:
+        return client.submit(_solve_chunk, name, _Chunk(chunk), pure=False)
+
+    def try_alone(trip: Trip) -> Any:
+        try:
+            return submit([trip]).result()[0]
+        except distributed.KilledWorker:
+            return SolverError(WORKER_DIED)
 
     try:
         client.register_plugin(_Eviction(name, client.id), name=name)
@@ -68,22 +71,25 @@ def _outcomes(solver: Solver, trips: Trips, client: Any) -> Generator[Outcome, N
         while True:
             room = _CHUNKS_PER_THREAD * max(sum(client.nthreads().values()), 1)
             while len(window) < room and (chunk := trips.read_ahead(size)):
-                window.append(submit(chunk))
+                window.append((chunk, submit(chunk)))
             if not window:
                 break
             chunk, future = window.popleft()
             try:
                 answers = future.result()
             except distributed.KilledWorker:
-                if len(chunk) > 1:
-                    # One at a time, so that a pair that kills its workers takes no other with it.
-                    window.extendleft(reversed([submit([trip]) for trip in chunk]))
-                    continue
-                answers = [SolverError(WORKER_DIED)]
-            except distributed.client.FutureCancelledError as error:
-                raise SolverError(f"the cluster gave up the work: {error}") from error
+                # Dask blames all the tasks that a dead worker held, so each pair gets a trial of its own,
+                # once the other chunks have ended.
+                for _, other in window:
+                    other.exception()
+                answers = list(map(try_alone, chunk))
             size = next_chunk_size(answers, _CHUNK_SECONDS)
             yield from map(Trip.outcome, chunk, answers)
+    except Exception as error:
+        # Dask has many errors for this, which depend on the call that was the first to notice.
+        if client.status != "running" or isinstance(error, CancelledError | OSError):
+            raise SolverError(f"lost the Dask scheduler, or it cancelled the work: {error}") from error
+        raise
     finally:
         if client.status == "running":
             with suppress(OSError, ValueError):

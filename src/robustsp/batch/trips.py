@@ -58,7 +58,9 @@ class Trips:
 
     def _trip(self, position: int, pair: Any) -> Trip:
         try:
-            source, target = () if isinstance(pair, str | bytes | Set | Mapping) else pair
+            if isinstance(pair, str | bytes | Set | Mapping):
+                raise TypeError("it would unpack, but not into a source and then a target")
+            source, target = pair
         except (TypeError, ValueError):
             raise InputError(f"pair {position} must be a source and a target, not {pair!r}") from None
         try:

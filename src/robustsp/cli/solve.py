@@ -1,10 +1,20 @@
 """`robustsp solve`."""
 
 import argparse
+import json
 
+from robustsp.cli.ends import Ends, add_end_arguments, find_ends
 from robustsp.cli.network import add_network_arguments, load_network
 from robustsp.cli.options import Commands, add_json_argument, add_solver_arguments, print_json, solver_options
+from robustsp.cli.outputs import check_output
 from robustsp.cli.progress import closing_bounds
+from robustsp.errors import InputError
+from robustsp.graph import IntervalGraph
+from robustsp.io.output import whole_file
+from robustsp.maps import plot_bounds, plot_route, to_geojson
+from robustsp.maps.figures import picture, picture_format
+from robustsp.maps.geography import has_coordinates, require_geographic
+from robustsp.maps.layout import require_small
 from robustsp.result import Result
 from robustsp.solve import Interrupted, solve
 
@@ -17,29 +27,63 @@ def register(commands: Commands) -> None:
         "longer a route can be than the best route in hindsight.",
         epilog="example: robustsp solve examples/commute.csv --source home --target work",
     )
-    parser.add_argument("--source", required=True, metavar="S", help="the first node, as written in the file")
-    parser.add_argument("--target", required=True, metavar="T", help="the last node")
+    add_end_arguments(parser)
     add_json_argument(parser)
+    maps = parser.add_argument_group("maps")
+    maps.add_argument("--geojson", metavar="FILE", help="write the route and its rival as GeoJSON")
+    maps.add_argument("--plot", metavar="FILE", help="draw them on the network, as .png, .svg or .pdf")
+    maps.add_argument("--credit", default="", metavar="TEXT", help="name the data's source on that plot")
+    maps.add_argument("--plot-bounds", metavar="FILE", help="draw the bounds closing over time")
     add_solver_arguments(parser)
     add_network_arguments(parser)
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> None:
+    # Whatever would stop a file from being written is found before a solve that may be long.
     options = solver_options(arguments)
+    _check_files(arguments)
     graph = load_network(arguments)
-    source, target = (graph._labels.as_typed(text) for text in (arguments.source, arguments.target))
+    if arguments.geojson:
+        require_geographic(graph, "GeoJSON")
+    if arguments.plot and not has_coordinates(graph):
+        require_small(graph)
+    ends = find_ends(graph, arguments)
     try:
         with closing_bounds() as on_round:
-            result = solve(graph, source, target, **options, on_round=on_round)
+            result = solve(graph, ends.source, ends.target, **options, on_round=on_round)
     except Interrupted as interrupted:
-        _show(interrupted.result, arguments)
+        _show(interrupted.result, ends, arguments)
         raise
-    _show(result, arguments)
+    _show(result, ends, arguments)
+    _write_files(graph, result, arguments)
 
 
-def _show(result: Result, arguments: argparse.Namespace) -> None:
+def _check_files(arguments: argparse.Namespace) -> None:
+    pictures = [path for path in (arguments.plot, arguments.plot_bounds) if path is not None]
+    paths = pictures if arguments.geojson is None else [*pictures, arguments.geojson]
+    for path in pictures:
+        picture_format(path)
+    for path in paths:
+        check_output(path, arguments)
+    if arguments.credit and not arguments.plot:
+        raise InputError("--credit is printed on the map, so it needs --plot FILE")
+
+
+def _show(result: Result, ends: Ends, arguments: argparse.Namespace) -> None:
     if arguments.json:
-        print_json(result.to_dict())
+        print_json(result.to_dict() | ends.snaps)
     else:
         print(result)
+
+
+def _write_files(graph: IntervalGraph, result: Result, arguments: argparse.Namespace) -> None:
+    if arguments.geojson:
+        with whole_file(arguments.geojson) as file:
+            print(json.dumps(to_geojson(graph, result), ensure_ascii=False, allow_nan=False), file=file)
+    if arguments.plot:
+        with picture(arguments.plot, (9, 8)) as ax:
+            plot_route(graph, result, ax, credit=arguments.credit)
+    if arguments.plot_bounds:
+        with picture(arguments.plot_bounds, (7.5, 4.2)) as ax:
+            plot_bounds(result, ax)

@@ -66,18 +66,15 @@ def compare(
             name: describe(graph, start, route, *workspace.price(route)) for name, route in routes.items()
         }
 
-    least_costs = observed.least_costs(start, end) if observed else None
+    replays = observed.replay(routes, start, end) if observed else {}
     compared = {}
     for name, route in routes.items():
-        figures = {"midpoint_cost": (priced[name].best_case_cost + priced[name].worst_case_cost) / 2}
-        if budget is not None:
-            figures["budget_cost"] = budget_cost(graph, route, budget)
-        if observed:
-            costs = observed.route_costs(route)
-            figures["mean_realised_cost"] = float(costs.mean())
-            figures["mean_realised_regret"] = float(np.mean(costs - least_costs))
-            figures["max_realised_regret"] = float(np.max(costs - least_costs))
-        compared[name] = ComparedRoute(**vars(priced[name]), **figures)
+        compared[name] = ComparedRoute(
+            **vars(priced[name]),
+            midpoint_cost=(priced[name].best_case_cost + priced[name].worst_case_cost) / 2,
+            budget_cost=None if budget is None else budget_cost(graph, route, budget),
+            **replays.get(name, {}),
+        )
     return Comparison(
         routes=compared,
         result=result,

@@ -63,9 +63,6 @@ class Comparison:
         notes = (f"{name}: {text}" for name, text in self._notes().items())
         return "\n".join([text_table([*zip(*headings, strict=True), *rows]), "", *notes])
 
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        printer.text(str(self))
-
     def _repr_html_(self) -> str:
         headings, rows = self._table()
         figures = html_table(rows, [" ".join(lines).strip() for lines in headings])

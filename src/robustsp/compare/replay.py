@@ -1,5 +1,7 @@
 """How routes would have fared in observed scenarios."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -28,17 +30,21 @@ class Scenarios:
         np.divide(np.nansum(costs, axis=0), seen, out=usual, where=seen > 0)
         np.copyto(costs, usual, where=gaps)
 
-    def route_costs(self, route: Indices) -> Floats:
-        # Summed in the search's own order, so that the best route of a scenario has no regret at all.
-        totals = np.zeros(len(self.costs))
-        for arc in route:
-            totals += self.costs[:, arc]
-        return totals
-
-    def least_costs(self, start: int, end: int) -> Floats:
+    def replay(self, routes: dict[str, Indices], start: int, end: int) -> dict[str, dict[str, Any]]:
+        """Each route's realised figures, by the names of their fields."""
         # Not the workspace's guided search: an observation can lie below its arc's lower cost.
         search = Search(self._graph._network)
-        return np.array([search.distances(start, cost)[end] for cost in self.costs])
+        least = np.array([search.distances(start, cost)[end] for cost in self.costs])
+        figures = {}
+        for name, route in routes.items():
+            # Summed in the search's own order, so that a scenario's best route has no regret at all.
+            costs = sum((self.costs[:, arc] for arc in route), np.zeros(len(least)))
+            figures[name] = {
+                "mean_realised_cost": float(costs.mean()),
+                "mean_realised_regret": float(np.mean(costs - least)),
+                "max_realised_regret": float(np.max(costs - least)),
+            }
+        return figures
 
 
 def _checked(graph: IntervalGraph, observed: ArrayLike) -> Floats:

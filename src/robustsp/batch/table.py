@@ -1,0 +1,159 @@
+"""The CSV table of a batch: written a row at a time, and completed after a kill.
+
+Every release must resume the tables of earlier ones, so the columns and `fingerprint` are fixed.
+"""
+
+import csv
+import hashlib
+import io
+import json
+import os
+import sys
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import IO, Literal
+
+from robustsp.batch.outcome import Outcome
+from robustsp.errors import InputError
+from robustsp.graph import IntervalGraph
+from robustsp.io.output import escape_cell
+from robustsp.labels import Label
+
+HEADER = (
+    b"source,target,status,regret,lower_bound,best_case_cost,worst_case_cost,seconds,nodes,arcs,"
+    b"message,fingerprint\n"
+)
+_COLUMNS = HEADER.decode().strip().split(",")
+_ARCS_AT_A_TIME = 2**16
+
+
+def fingerprint(graph: IntervalGraph, method: str, time_limit: float | None, gap: float) -> str:
+    """Names the network and the options that the answers depend on, whatever file it was read from."""
+    digest = hashlib.sha256(json.dumps([method, time_limit, gap, sorted(map(str, graph.zones))]).encode())
+    for ends in (graph._tail, graph._head):
+        for first in range(0, graph.arc_count, _ARCS_AT_A_TIME):
+            labels = graph._labels_of(ends[first : first + _ARCS_AT_A_TIME])
+            digest.update(json.dumps(list(map(str, labels))).encode())
+    for costs in (graph._lower, graph._upper):
+        digest.update(costs.astype("<f8").tobytes())
+    # The letter keeps a spreadsheet from taking it for a number.
+    return "x" + digest.hexdigest()[:16]
+
+
+class BatchTable:
+    """An open table, and how many of its rows have each status."""
+
+    def __init__(self, file: IO[bytes], name: str, mark: str) -> None:
+        self.statuses: Counter[str] = Counter()
+        self._file, self._name, self._mark = file, name, mark
+
+    def begin(self) -> None:
+        self._write(HEADER)
+
+    def append(self, outcome: Outcome) -> None:
+        row = outcome.to_dict() | {"fingerprint": self._mark}
+        for name in ("source", "target", "message"):
+            row[name] = "" if row[name] is None else escape_cell(row[name])
+        if outcome.result:
+            row["seconds"] = f"{row['seconds']:.6f}"
+            for name in ("nodes", "arcs"):
+                row[name] = json.dumps(row[name], ensure_ascii=False, separators=(",", ":"))
+        self._write(_cells(row[name] for name in _COLUMNS) + b"\n")
+        self.statuses[outcome.status] += 1
+
+    def resume(self, pairs: Iterable[tuple[Label, Label]]) -> None:
+        """Check each row against its pair, and cut off a last row that was left unfinished."""
+        header = self._file.readline(len(HEADER))
+        if not HEADER.startswith(header):
+            raise self._refusal("it does not start with the header that batch writes")
+        end = len(header) if header == HEADER else 0
+        pairs = iter(pairs)
+        for number, record in enumerate(_records(self._file), 1):
+            if (pair := next(pairs, None)) is None:
+                raise self._refusal(f"it has more rows than the {number - 1:,} pairs")
+            start = _cells(map(escape_cell, pair)) + b","
+            # A power cut can leave zeros in place of the last bytes.
+            if not (record.startswith(start) or start.startswith(record.rstrip(b"\0"))):
+                raise self._refusal(f"its row {number:,} is not for the pair {pair[0]!r}, {pair[1]!r}")
+            ending = f",{self._mark}\n".encode()
+            if _is_whole(record) and record.endswith(ending):
+                self.statuses[record[len(start) :].partition(b",")[0].decode(errors="replace")] += 1
+                end += len(record)
+            elif _is_whole(record):
+                raise self._refusal(f"its row {number:,} is from another network, method, time limit or gap")
+            elif ending in record:
+                raise self._refusal(f"its row {number:,} has a quote that is never closed")
+        self._file.seek(end)
+        self._file.truncate()
+        if not end:
+            self.begin()
+
+    def _write(self, record: bytes) -> None:
+        self._file.write(record)
+        self._file.flush()
+
+    def _refusal(self, cause: str) -> InputError:
+        return InputError(f"cannot resume {self._name}: {cause}; name another file, or give --overwrite")
+
+
+@contextmanager
+def open_table(
+    path: str,
+    mark: str,
+    pairs: Iterable[tuple[Label, Label]],
+    if_exists: Literal["refuse", "resume", "overwrite"],
+) -> Iterator[BatchTable]:
+    flags = os.O_CREAT | (os.O_EXCL if if_exists == "refuse" else 0)
+    try:
+        # Not mode "w", which would empty the file before we know that no other run is writing it.
+        file = open(path, "r+b", opener=lambda name, usual: os.open(name, usual | flags, 0o666))  # noqa: SIM115
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+    with file:
+        _lock(file, path)
+        table = BatchTable(file, path, mark)
+        if if_exists == "resume":
+            table.resume(pairs)
+        else:
+            file.truncate()
+            table.begin()
+        yield table
+        os.fsync(file.fileno())
+
+
+def _lock(file: IO[bytes], path: str) -> None:
+    if sys.platform != "win32":
+        import fcntl
+
+        # Some network file systems have no locks, which is no reason to refuse them.
+        with suppress(OSError):
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError(f"another batch is still writing {path}") from None
+
+
+def _cells(values: Iterable[object]) -> bytes:
+    line = io.StringIO()
+    # With CRLF as its line end, the writer quotes a cell that holds either character.
+    csv.writer(line, lineterminator="\r\n").writerow(values)
+    return line.getvalue().removesuffix("\r\n").encode(errors="backslashreplace")
+
+
+def _records(file: IO[bytes]) -> Iterator[bytes]:
+    """The rows as they were written. A label can hold a line break, and the last row can be torn."""
+    lines: list[bytes] = []
+    quotes = 0
+    for line in file:
+        lines.append(line)
+        quotes += line.count(b'"')
+        if quotes % 2 == 0:
+            yield b"".join(lines)
+            lines.clear()
+    if lines:
+        yield b"".join(lines)
+
+
+def _is_whole(record: bytes) -> bool:
+    return record.endswith(b"\n") and record.count(b'"') % 2 == 0

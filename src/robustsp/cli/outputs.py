@@ -1,0 +1,33 @@
+"""Checking where a command will write, before it does the work."""
+
+import argparse
+import os
+
+from robustsp.errors import InputError
+
+# Arguments whose values are never files, though a file may happen to have the same name.
+_NOT_FILES = {"source", "target", "credit", "method"}
+
+
+def check_output(path: str, arguments: argparse.Namespace) -> None:
+    """Refuse a path that cannot be written, or that another of the arguments names too."""
+    if not path or os.path.isdir(path):
+        raise InputError(f"cannot write {path!r}: it must name a file, not a folder")
+    if not os.path.isdir(os.path.dirname(path) or "."):
+        raise InputError(f"cannot write {path}: there is no folder {os.path.dirname(path)}")
+    named = [
+        word
+        for name, value in vars(arguments).items()
+        if name not in _NOT_FILES
+        for word in (value if isinstance(value, list) else [value])
+        if isinstance(word, str)
+    ]
+    if sum(_same_file(path, other) for other in named) > 1:
+        raise InputError(f"cannot write {path}: this command also reads it, or writes something else to it")
+
+
+def _same_file(first: str, second: str) -> bool:
+    try:
+        return os.path.samefile(first, second)
+    except OSError:
+        return os.path.realpath(first) == os.path.realpath(second)

@@ -1,0 +1,8 @@
+"""Where things are: snapping points to nodes, GeoJSON and plots."""
+
+from robustsp.maps.bounds import plot_bounds
+from robustsp.maps.geojson import to_geojson
+from robustsp.maps.plot import plot_route
+from robustsp.maps.snapping import Snap, snap
+
+__all__ = ["Snap", "plot_bounds", "plot_route", "snap", "to_geojson"]

@@ -1,0 +1,36 @@
+"""The plot of a solve's bounds closing."""
+
+from typing import TYPE_CHECKING
+
+from robustsp.errors import InputError
+from robustsp.maps.figures import RIVAL_COLOUR, ROUTE_COLOUR, axes_or_new
+from robustsp.result import Result, Round, Status
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def plot_bounds(result: Result, ax: "Axes | None" = None) -> "Axes":
+    """Draw the best route's regret and the proven lower bound against time, and return the Axes."""
+    if not isinstance(result, Result):
+        raise InputError(f"result must be a Result from solve, not a {type(result).__name__}")
+    axes: Axes = axes_or_new(ax)
+    unit, scale = ("ms", 1e3) if result.seconds < 1 else ("s", 1.0)
+    moments: list[Round | Result] = [*result.history, result]
+    times = [scale * moment.seconds for moment in moments]
+    regrets, bounds = [moment.regret for moment in moments], [moment.lower_bound for moment in moments]
+    axes.fill_between(times, bounds, regrets, step="post", color="#e9edf2", linewidth=0)
+    for values, colour, name in (
+        (regrets, ROUTE_COLOUR, "regret of the best route so far"),
+        (bounds, RIVAL_COLOUR, "proven lower bound"),
+    ):
+        axes.step(times, values, where="post", color=colour, marker="o", markersize=3, label=name)
+    if result.status == Status.OPTIMAL:
+        title = f"The least worst-case regret is {result.regret:.6g}"
+    else:
+        title = f"The least worst-case regret is between {result.lower_bound:.6g} and {result.regret:.6g}"
+    axes.set_title(title, loc="left")
+    axes.set(xlabel=f"time ({unit})", ylabel="worst-case regret", xlim=(0, None))
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(loc="lower right", frameon=False)
+    return axes

@@ -1,0 +1,105 @@
+"""Where a network's nodes and arcs lie on a plot, and which of them it shows."""
+
+import math
+
+import numpy as np
+
+from robustsp.arrays import Floats, Indices
+from robustsp.graph import IntervalGraph
+from robustsp.maps.geography import has_coordinates, off_the_globe
+from robustsp.maps.layout import layout
+
+# Up to this many nodes, a network is drawn as a diagram, with arrows and every label.
+_DIAGRAM_NODES = 40
+# Up to this many arcs, the whole network is shown however short the route.
+_OVERVIEW_ARCS = 1000
+_BEND = 0.09
+
+
+class Drawing:
+    """`aspect` is the length of a unit of y in units of x."""
+
+    def __init__(self, graph: IntervalGraph) -> None:
+        self.graph = graph
+        self.is_map = has_coordinates(graph)
+        self.is_diagram = graph.node_count <= _DIAGRAM_NODES
+        self.points = graph._coordinates if self.is_map and graph._coordinates is not None else layout(graph)
+        self.is_geographic = self.is_map and not len(off_the_globe(self.points))
+        self._wraps = self.is_geographic and _spans_antimeridian(self.points[:, 0])
+        self.points = self._unwrapped(self.points)
+        self.aspect = 1.0
+        self._bends = _bends(graph) if self.is_diagram else None
+
+    def line(self, arc: int) -> Floats:
+        graph = self.graph
+        if self.is_map and graph._shapes is not None and len(graph._shapes[arc]) > 2:
+            return self._unwrapped(graph._shapes[arc])
+        ends = self.points[[graph._tail[arc], graph._head[arc]]]
+        if self._bends is None:
+            return ends
+        along, (dx, dy) = np.linspace(0, 1, 21)[:, None], ends[1] - ends[0]
+        aside = self._bends[arc] * np.array([dy * self.aspect, -dx / self.aspect])
+        return np.asarray(ends[0] + along * (dx, dy) + 4 * along * (1 - along) * aside)
+
+    def frame(self, route_arcs: list[int]) -> tuple[Floats, Floats]:
+        """The corners of the view: around these arcs in a large network, else around everything."""
+        points = np.concatenate([np.empty((0, 2)), *map(self.line, route_arcs)])
+        points = points[np.isfinite(points).all(axis=1)]
+        close_up = self.graph.arc_count > _OVERVIEW_ARCS and len(points) and np.ptp(points, axis=0).any()
+        if not close_up:
+            points = np.concatenate([points, self.points[np.isfinite(self.points).all(axis=1)]])
+        low, high = (points.min(axis=0), points.max(axis=0)) if len(points) else np.zeros((2, 2))
+        centre = (low + high) / 2
+        if self.is_geographic:
+            self.aspect = 1 / max(math.cos(math.radians(centre[1])), 0.01)
+        size = (high - low) * (1, self.aspect)
+        longest = size.max() or 0.01
+        margin = 0.12 if close_up or self.is_diagram else 0.04
+        # No slivers: the title and the legend need some width, and the colour bar some height.
+        half = np.maximum(size / 2 + margin * longest, longest * np.array([0.45, 0.3])) / (1, self.aspect)
+        return centre - half, centre + half
+
+    def arcs_within(self, low: Floats, high: Floats) -> Indices:
+        """The open arcs, loops apart, that come near this view."""
+        graph, slack = self.graph, (high - low) / 4
+        ends = self.points[graph._tail], self.points[graph._head]
+        near = (np.maximum(*ends) >= low - slack) & (np.minimum(*ends) <= high + slack)
+        shown = near.all(axis=1) & (graph._lower < np.inf) & (graph._tail != graph._head)
+        return np.flatnonzero(shown).astype(np.int32)
+
+    def free_side(self, node: int, route_arcs: list[int]) -> tuple[float, float]:
+        """Where a label fits: the direction through the widest gap between the lines around a node."""
+        graph = self.graph
+        if self.is_diagram:
+            others = self.points[
+                np.append(graph._head[graph._tail == node], graph._tail[graph._head == node])
+            ]
+        else:
+            others = np.concatenate([np.empty((0, 2)), *map(self.line, route_arcs)])
+        x, y = ((others - self.points[node]) * (1, self.aspect)).T
+        angles = np.sort(np.arctan2(y, x)[np.hypot(x, y) > 0])
+        if not len(angles):
+            return 0, 1
+        gaps = np.diff(angles, append=angles[0] + 2 * math.pi)
+        angle = angles[gaps.argmax()] + gaps.max() / 2
+        return math.cos(angle), math.sin(angle)
+
+    def _unwrapped(self, points: Floats) -> Floats:
+        return np.column_stack([points[:, 0] % 360, points[:, 1]]) if self._wraps else points
+
+
+def _spans_antimeridian(longitudes: Floats) -> bool:
+    known = longitudes[np.isfinite(longitudes)]
+    return bool(np.ptp(known) > 180 > np.ptp(known % 360))
+
+
+def _bends(graph: IntervalGraph) -> Floats:
+    """How far each arc bows to its right, so that parallel and opposite arcs can be told apart."""
+    arcs: dict[tuple[int, int], list[int]] = {}
+    for arc, ends in enumerate(zip(graph._tail.tolist(), graph._head.tolist(), strict=True)):
+        arcs.setdefault(ends, []).append(arc)
+    bends = np.zeros(graph.arc_count)
+    for (tail, head), group in arcs.items():
+        first = 0.5 if (head, tail) in arcs else (1 - len(group)) / 2
+        bends[group] = _BEND * (first + np.arange(len(group)))
+    return bends

@@ -1,0 +1,48 @@
+"""A graph's coordinates as places on the Earth."""
+
+import numpy as np
+
+from robustsp.arrays import Floats, Indices
+from robustsp.errors import InputError
+from robustsp.graph import IntervalGraph
+
+EARTH_RADIUS_METRES = 6_371_008.8
+
+
+def has_coordinates(graph: IntervalGraph) -> bool:
+    return graph._coordinates is not None and bool(np.isfinite(graph._coordinates).all(axis=1).any())
+
+
+def off_the_globe(points: Floats) -> Indices:
+    """The points whose x and y cannot be a longitude and a latitude."""
+    return np.flatnonzero((np.abs(points) > (180, 90)).any(axis=1)).astype(np.int32)
+
+
+def require_geographic(graph: IntervalGraph, purpose: str) -> Floats:
+    """The longitude and latitude of each node."""
+    if graph._coordinates is None or not has_coordinates(graph):
+        raise InputError(
+            f"{purpose} needs the nodes' coordinates, and this network has none; "
+            "give a table of them with --nodes FILE (in Python, nodes=)"
+        )
+    if len(strays := off_the_globe(graph._coordinates)):
+        x, y = graph._coordinates[strays[0]]
+        raise InputError(
+            f"{purpose} needs longitude and latitude, but node {graph._labels_of(strays[:1])[0]!r} is at "
+            f"x = {x:.10g}, y = {y:.10g}; convert the coordinates to WGS 84 degrees, with longitude as x"
+        )
+    return graph._coordinates
+
+
+def metres_from(latitude: float, longitude: float, points: Floats) -> Floats:
+    """The great-circle distance to each (longitude, latitude)."""
+    (x, y), (xs, ys) = np.radians([longitude, latitude]), np.radians(points).T
+    haversine = np.sin((ys - y) / 2) ** 2 + np.cos(y) * np.cos(ys) * np.sin((xs - x) / 2) ** 2
+    metres: Floats = 2 * EARTH_RADIUS_METRES * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
+    return metres
+
+
+def joined(lines: list[Floats]) -> Floats:
+    """One line through these, without the point that each shares with the next."""
+    points = np.concatenate(lines)
+    return np.delete(points, np.flatnonzero((points[1:] == points[:-1]).all(axis=1)), axis=0)

@@ -1,0 +1,178 @@
+"""The map: a network shaded by uncertainty, with a route and its rival."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from robustsp.arrays import Floats, Indices
+from robustsp.evaluate import require_graph
+from robustsp.extras import require
+from robustsp.graph import IntervalGraph
+from robustsp.labels import Label
+from robustsp.maps.drawing import Drawing
+from robustsp.maps.figures import INK, RIVAL_COLOUR, ROUTE_COLOUR, VERBATIM, axes_or_new
+from robustsp.maps.geography import EARTH_RADIUS_METRES
+from robustsp.result import Evaluation, Result, Status, require_route
+from robustsp.text import label_text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_SHADES = ("#d5dadf", "#a3a7b5", "#6f6785", "#382a4a")
+# More arcs than this go into an SVG or a PDF as pixels, to keep it small.
+_MOST_VECTOR_ARCS = 30_000
+_LONGEST_LABEL = 30
+_PAPER = {"facecolor": "white", "edgecolor": "none", "alpha": 0.88, "boxstyle": "round,pad=0.2"}
+
+
+def plot_route(
+    graph: IntervalGraph, result: Evaluation | None = None, ax: "Axes | None" = None, *, credit: str = ""
+) -> "Axes":
+    """Draw the network, darker where costs are less certain, with a route and its rival on top.
+
+    `result` comes from `solve` or `evaluate`; without one, only the network is drawn. `credit`
+    is printed in the corner, for the source of the data. Returns the Axes, new if none is given.
+    """
+    require_graph(graph)
+    if result is not None:
+        require_route(graph, result)
+    drawing = Drawing(graph)
+    axes: Axes = axes_or_new(ax)
+    _draw(axes, drawing, result, credit)
+    return axes
+
+
+def _draw(ax: Any, drawing: Drawing, result: Evaluation | None, credit: str) -> None:
+    graph = drawing.graph
+    route_arcs = result.arcs + result.rival_arcs if result else []
+    low, high = drawing.frame(route_arcs)
+    _draw_network(ax, drawing, drawing.arcs_within(low, high))
+    if result and result.nodes:
+        _draw_result(ax, drawing, result)
+    if drawing.is_diagram:
+        ax.scatter(*drawing.points.T, s=45, color="white", edgecolors=INK, zorder=5)
+    ends = result.nodes[:1] + result.nodes[-1:] if result else []
+    for label in graph.nodes if drawing.is_diagram else dict.fromkeys(ends):
+        _draw_label(ax, drawing, label, route_arcs)
+
+    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xticks=[], yticks=[], aspect=drawing.aspect)
+    ax.spines[:].set_color("#c9ced4")
+    if drawing.is_geographic:
+        _draw_scale(ax, math.radians(high[0] - low[0]) * EARTH_RADIUS_METRES / drawing.aspect)
+    if credit:
+        corner = {"ha": "right", "va": "bottom", "transform": ax.transAxes}
+        ax.text(0.99, 0.01, credit, fontsize=8, color=INK, bbox=_PAPER, zorder=7, **corner, **VERBATIM)
+
+
+def _draw_network(ax: Any, drawing: Drawing, arcs: Indices) -> None:
+    lower, upper = drawing.graph._lower[arcs], drawing.graph._upper[arcs]
+    shares = np.divide(upper - lower, upper, out=np.zeros(len(arcs)), where=upper > 0)
+    # The less certain of a street's two directions is drawn last, and so is the one that shows.
+    order = np.argsort(shares, kind="stable")
+    lines = list(map(drawing.line, arcs[order]))
+    streets = require("matplotlib.collections", "plot").LineCollection(
+        lines,
+        array=shares[order],
+        cmap=require("matplotlib.colors", "plot").LinearSegmentedColormap.from_list("uncertainty", _SHADES),
+        clim=_shading_range(shares),
+        linewidths=float(np.clip(55 / math.sqrt(len(arcs) + 1), 0.25, 1.5)),
+        capstyle="round",
+        rasterized=len(arcs) > _MOST_VECTOR_ARCS,
+        zorder=1,
+    )
+    ax.add_collection(streets)
+    if drawing.is_diagram:
+        for line, colour in zip(lines, streets.to_rgba(shares[order]), strict=True):
+            _draw_arrow(ax, line, colour, size=13, zorder=1)
+    percent = require("matplotlib.ticker", "plot").PercentFormatter(1)
+    bar = ax.figure.colorbar(streets, cax=ax.inset_axes((1.02, 0.1, 0.022, 0.8)), format=percent)
+    bar.set_label("uncertainty: (upper \N{MINUS SIGN} lower) / upper", fontsize=9)
+    bar.ax.tick_params(labelsize=8, length=2)
+    bar.outline.set_visible(False)
+
+
+def _shading_range(shares: Floats) -> tuple[float, float]:
+    """The whole tenths that enclose the shares."""
+    if not len(shares):
+        return 0, 1
+    least = min(math.floor(10 * shares.min()), 9)
+    return least / 10, max(math.ceil(10 * shares.max()), least + 1) / 10
+
+
+def _draw_result(ax: Any, drawing: Drawing, result: Evaluation) -> None:
+    name = f"route: costs {result.best_case_cost:.5g} to {result.worst_case_cost:.5g}"
+    handles = [_draw_path(ax, drawing, result.arcs, name, ROUTE_COLOUR, width=4, zorder=3)]
+    if result.regret:
+        name = f"rival: {result.rival_cost:.5g} in the route's worst case"
+        # Thinner and on top, so that both show where they share a street.
+        handles.append(_draw_path(ax, drawing, result.rival_arcs, name, RIVAL_COLOUR, width=1.9, zorder=4))
+    for label, role, marker in ((result.nodes[0], "source", "o"), (result.nodes[-1], "target", "s")):
+        point = drawing.points[drawing.graph._labels.index(label)]
+        style = {"markersize": 9, "color": INK, "markeredgecolor": "white", "markeredgewidth": 1.4}
+        handles += ax.plot(*point, marker, label=role, zorder=6, **style)
+    below = {"loc": "upper left", "bbox_to_anchor": (0, 0), "borderaxespad": 0.3}
+    ax.legend(handles=handles, ncols=2, frameon=False, fontsize=9, **below)
+
+    title = f"Worst-case regret {result.regret:.5g}"
+    if isinstance(result, Result):
+        proven = result.status == Status.OPTIMAL
+        title += ", proven least" if proven else f"; the least is at least {result.lower_bound:.5g}"
+    ax.set_title(title, loc="left", color=INK)
+
+
+def _draw_path(
+    ax: Any, drawing: Drawing, arcs: list[int], name: str, colour: str, width: float, zorder: int
+) -> Any:
+    lines = list(map(drawing.line, arcs))
+    x, y = np.concatenate([np.empty((0, 2)), *lines]).T
+    style = {"solid_capstyle": "round", "solid_joinstyle": "round"}
+    ax.plot(x, y, color="white", linewidth=width + 2.5, zorder=2, **style)
+    if drawing.is_diagram:
+        for line in lines:
+            _draw_arrow(ax, line, colour, size=10 + 4 * width, zorder=zorder)
+    return ax.plot(x, y, color=colour, linewidth=width, label=name, zorder=zorder, **style)[0]
+
+
+def _draw_arrow(ax: Any, line: Floats, colour: Any, size: float, zorder: int) -> None:
+    tip = max(round(0.6 * (len(line) - 1)), 1)
+    head = {"arrowstyle": "-|>", "mutation_scale": size, "shrinkA": 0, "shrinkB": 0, "linewidth": 0}
+    ax.annotate("", line[tip], line[tip - 1], arrowprops={"color": colour, **head}, zorder=zorder)
+
+
+def _draw_label(ax: Any, drawing: Drawing, label: Label, route_arcs: list[int]) -> None:
+    text = label_text(label)
+    if len(text) > _LONGEST_LABEL:
+        text = text[: _LONGEST_LABEL - 1] + "\N{HORIZONTAL ELLIPSIS}"
+    node = drawing.graph._labels.index(label)
+    x, y = drawing.free_side(node, route_arcs)
+    beside = {
+        "xytext": (10 * x, 10 * y),
+        "textcoords": "offset points",
+        "ha": ("right", "center", "left")[round(x) + 1],
+        "va": ("top", "center", "bottom")[round(y) + 1],
+    }
+    ax.annotate(
+        text, drawing.points[node], fontsize=9, color=INK, bbox=_PAPER, zorder=7, **beside, **VERBATIM
+    )
+
+
+def _draw_scale(ax: Any, metres_across: float) -> None:
+    power = 10 ** math.floor(math.log10(metres_across / 5))
+    metres = max(step * power for step in (1, 2, 5) if step == 1 or step * power <= metres_across / 5)
+    ends = np.array([0.03, 0.03 + metres / metres_across])
+    ax.plot(
+        ends, (0.025, 0.025), color=INK, linewidth=2, solid_capstyle="butt", transform=ax.transAxes, zorder=7
+    )
+    text = f"{metres / 1000:g} km" if metres >= 1000 else f"{metres:g} m"
+    above = {"xytext": (0, 5), "textcoords": "offset points", "ha": "center", "va": "bottom"}
+    ax.annotate(
+        text,
+        (ends.mean(), 0.025),
+        xycoords="axes fraction",
+        fontsize=8,
+        color=INK,
+        bbox=_PAPER,
+        zorder=7,
+        **above,
+    )

@@ -1,0 +1,112 @@
+"""Batches on a real Dask cluster: processes that this file starts, on loopback."""
+
+import itertools
+import os
+from types import SimpleNamespace
+
+import psutil
+import pytest
+from batches import answers, wait_until
+from reference import grid
+
+import robustsp
+
+distributed = pytest.importorskip("distributed")
+
+CITY = grid(5, 3, 3, "road")
+PAIRS = [(0, 99), *itertools.product(range(9), repeat=2)]
+
+
+@pytest.fixture(scope="module")
+def client():
+    with (
+        distributed.LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            processes=True,
+            host="127.0.0.1",
+            dashboard_address=None,
+            # Even without a dashboard the scheduler serves HTTP, by default on a fixed port.
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+        ) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+def residents(client):
+    """For each worker, the identity of each graph that it holds."""
+    return client.run(
+        lambda dask_worker: [
+            id(plugin.solver.graph) for name, plugin in dask_worker.plugins.items() if "robustsp" in name
+        ]
+    )
+
+
+def test_each_worker_keeps_one_graph_and_pairs_go_in_chunks(client, monkeypatch):
+    chunks, submit = [], client.submit
+
+    def counting(function, name, chunk, **options):
+        chunks.append(len(chunk.ends))
+        return submit(function, name, chunk, **options)
+
+    monkeypatch.setattr(client, "submit", counting)
+    outcomes = robustsp.solve_many(CITY.graph, PAIRS, client=client)
+    found = [next(outcomes)]
+    held = residents(client)
+    found += itertools.islice(outcomes, len(PAIRS) - 1)
+    assert residents(client) == held
+    assert [len(graphs) for graphs in held.values()] == [1, 1]
+    assert list(outcomes) == []
+    assert not any(residents(client).values())
+    assert answers(found) == answers(robustsp.solve_many(CITY.graph, PAIRS))
+    assert len(chunks) < sum(chunks) == len(PAIRS)
+
+
+def test_a_worker_killed_in_mid_run_loses_nothing(client):
+    read = itertools.count()
+    pairs = (pair for pair, _ in zip(itertools.cycle(PAIRS), read))
+    outcomes = robustsp.solve_many(CITY.graph, pairs, client=client)
+    found = list(itertools.islice(outcomes, 20))
+    address, pid = next(iter(client.run(os.getpid).items()))
+    psutil.Process(pid).kill()
+    found += itertools.islice(outcomes, 200)
+    # Its replacement must get the graph too, and take its share of the work.
+    wait_until(lambda: len(set(client.nthreads()) - {address}) == 2)
+    found += itertools.islice(outcomes, 600)
+    assert [len(graphs) for graphs in residents(client).values()] == [1, 1]
+    outcomes.close()
+    expected = itertools.cycle(answers(robustsp.solve_many(CITY.graph, PAIRS)))
+    assert answers(found) == list(itertools.islice(expected, 820))
+    assert next(read) <= 820 + 8 * 64
+
+
+def test_a_pair_that_kills_its_workers_takes_no_other_with_it(client, monkeypatch):
+    submit = client.submit
+
+    def give_up():
+        raise distributed.KilledWorker("task", SimpleNamespace(address="here"), 3)
+
+    def deadly(function, name, chunk, **options):
+        return (
+            submit(give_up, **options) if (0, 2) in chunk.ends else submit(function, name, chunk, **options)
+        )
+
+    monkeypatch.setattr(client, "submit", deadly)
+    outcomes = robustsp.solve_many(CITY.graph, [(0, 1)] * 21 + [(0, 2), (0, 1)], client=client)
+    assert [each.status for each in outcomes] == ["optimal"] * 21 + ["failed", "optimal"]
+
+
+def test_a_client_that_vanishes_leaves_no_graph_behind(client):
+    with distributed.Client(client.scheduler.address, set_as_default=False) as other:
+        outcomes = robustsp.solve_many(CITY.graph, PAIRS, client=other)
+        next(outcomes)
+        assert all(residents(client).values())
+    wait_until(lambda: not any(residents(client).values()))
+    with pytest.raises(robustsp.SolverError, match="lost the Dask scheduler"):
+        list(outcomes)
+
+
+def test_something_else_is_no_client():
+    with pytest.raises(robustsp.InputError, match=r"must be a distributed\.Client"):
+        robustsp.solve_many(CITY.graph, PAIRS, client="cluster")

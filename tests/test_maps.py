@@ -1,0 +1,258 @@
+"""Snapping, GeoJSON and plots."""
+
+import itertools
+import json
+import math
+import random
+import subprocess
+import sys
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from reference import EXAMPLE, Case, grid, multigraph
+
+import robustsp
+from robustsp.graph import Shapes
+from robustsp.maps.layout import layout
+
+METRES_PER_DEGREE = 111_195.08
+
+
+def placed(case, points):
+    """The case's graph, with (longitude, latitude) by label."""
+    graph = case.graph
+    graph._coordinates = np.array([points.get(node, (math.nan,) * 2) for node in graph.nodes], float)
+    return graph
+
+
+def diamond(**points):
+    case = Case([("s", "a", 1, 9), ("s", "b", 3, 4), ("a", "t", 1, 9), ("b", "t", 3, 4)], "s", "t")
+    return placed(case, {"s": (9, 60), "a": (9.1, 60.05), "b": (9.1, 59.95), "t": (9.2, 60)} | points)
+
+
+def test_snapping_against_enumeration():
+    for seed in range(200):
+        rng, full = random.Random(seed), multigraph(seed)
+        case = Case(rng.sample(full.arcs, len(full.arcs) // 2 + 1), full.source, full.target, full.zones)
+        # On one meridian, distance is the difference in latitude.
+        latitudes = {node: rng.random() for node in case.graph.nodes}
+        graph = placed(case, {node: (5, latitude) for node, latitude in latitudes.items()})
+        start, end = rng.random(), rng.random()
+        arcs = [arc for arc in case.arcs if arc[0] != arc[1]]
+        sums = {
+            (source, target): abs(latitudes[source] - start) + abs(latitudes[target] - end)
+            for source, target in itertools.product({arc[0] for arc in arcs}, {arc[1] for arc in arcs})
+            if Case(arcs, source, target, case.zones).paths
+        }
+        if not sums:
+            with pytest.raises(robustsp.NoPathError):
+                robustsp.snap(graph, source_at=(start, 5), target_at=(end, 5))
+            continue
+        source, target = robustsp.snap(graph, source_at=(start, 5), target_at=(end, 5))
+        assert sums[source.node, target.node] == pytest.approx(min(sums.values()))
+        assert source.metres == pytest.approx(abs(latitudes[source.node] - start) * METRES_PER_DEGREE)
+        assert target.metres == pytest.approx(abs(latitudes[target.node] - end) * METRES_PER_DEGREE)
+
+
+def test_snapping_measures_on_the_ground_and_across_the_antimeridian():
+    # At 60 degrees north, 0.015 degrees east is nearer than 0.01 degrees north.
+    graph = diamond(a=(-179.995, 60), b=(179.99, 60.01))
+    source, target = robustsp.snap(graph, source_at=(60, 179.99), target="t")
+    assert (source.node, source.metres) == ("a", pytest.approx(0.015 * METRES_PER_DEGREE / 2))
+    assert (target.node, target.metres) == ("t", 0)
+
+
+def test_a_given_end_decides_which_nodes_can_be_routed():
+    assert robustsp.snap(diamond(), source="a", target_at=(59.95, 9.1))[1].node != "b"
+    with pytest.raises(robustsp.NoPathError, match="from any node with coordinates to a"):
+        robustsp.snap(diamond(s=(math.nan, math.nan), a=(math.nan, math.nan)), source_at=(60, 9), target="a")
+
+
+@pytest.mark.parametrize(
+    ("ends", "message"),
+    [
+        ({}, "either source or source_at"),
+        ({"source": "s", "source_at": (60, 9)}, "either source or source_at"),
+        ({"source_at": "60,9"}, "two numbers"),
+        ({"source_at": (151.2, -33.9)}, "latitude from -90 to 90"),
+        ({"source_at": (math.nan, 0)}, "latitude from -90 to 90"),
+    ],
+)
+def test_bad_places(ends, message):
+    with pytest.raises(robustsp.InputError, match=message):
+        robustsp.snap(diamond(), target="t", **ends)
+
+
+def test_geojson_follows_the_streets():
+    graph = diamond()
+    bend = [[9, 60], [9, 59.95], [9.1, 59.95]]
+    graph._shapes = Shapes(np.array([0, 0, 3, 3, 3]), np.array(bend))
+    collection = json.loads(json.dumps(robustsp.to_geojson(graph, robustsp.solve(graph, "s", "t"))))
+    assert collection["type"] == "FeatureCollection"
+    route, rival = collection["features"]
+    assert route["geometry"] == {"type": "LineString", "coordinates": [*bend, [9.2, 60]]}
+    assert rival["geometry"]["coordinates"] == [[9, 60], [9.1, 60.05], [9.2, 60]]
+    assert route["properties"] == {
+        "role": "route",
+        "regret": 6,
+        "best_case_cost": 6,
+        "worst_case_cost": 8,
+        "lower_bound": 6,
+        "status": "optimal",
+        "nodes": ["s", "b", "t"],
+        "arcs": [1, 3],
+    }
+    assert rival["properties"] == {"role": "rival", "rival_cost": 2, "nodes": ["s", "a", "t"], "arcs": [0, 2]}
+
+
+def test_geojson_of_an_empty_route_and_of_one_across_the_antimeridian():
+    big = 2**60 + 1
+    graph = placed(Case([(big, 2, 1, 2)], big, 2), {big: (179, 10), 2: (-177, 14)})
+    empty, across = (
+        robustsp.to_geojson(graph, robustsp.solve(graph, big, end))["features"][0] for end in (big, 2)
+    )
+    assert empty["geometry"] == {"type": "Point", "coordinates": [179, 10]}
+    assert across["geometry"] == {
+        "type": "MultiLineString",
+        "coordinates": [[[179, 10], [180, 11]], [[-180, 11], [-177, 14]]],
+    }
+    assert across["properties"]["nodes"] == [str(big), "2"]
+
+
+@pytest.mark.parametrize(
+    ("points", "message"),
+    [
+        ({"a": (513_000, 5_400_000)}, "needs longitude and latitude, but node 'a' is at x = 513000"),
+        ({"a": (math.nan, math.nan)}, "node 'a', which is on the rival but has none"),
+        (dict.fromkeys("sabt", (math.nan, math.nan)), "this network has none"),
+    ],
+)
+def test_geojson_needs_longitude_and_latitude(points, message):
+    graph = diamond(**points)
+    with pytest.raises(robustsp.InputError, match=message):
+        robustsp.to_geojson(graph, robustsp.solve(graph, "s", "t"))
+
+
+@pytest.fixture
+def ax():
+    return pytest.importorskip("matplotlib.figure").Figure().add_subplot()
+
+
+def lines_by_role(ax):
+    return {line.get_label().partition(":")[0]: line.get_xydata().tolist() for line in ax.lines}
+
+
+def test_the_map_has_both_routes_a_legend_and_a_true_aspect(ax):
+    graph = diamond()
+    assert robustsp.plot_route(graph, robustsp.solve(graph, "s", "t"), ax) is ax
+    lines = lines_by_role(ax)
+    assert [9.1, 59.95] in lines["route"]
+    assert [9.1, 60.05] in lines["rival"]
+    legend = [text.get_text().partition(":")[0] for text in ax.get_legend().get_texts()]
+    assert legend == ["route", "rival", "source", "target"]
+    assert ax.get_aspect() == pytest.approx(2)
+    assert ax.collections[0].get_array().tolist() == pytest.approx([1 / 4, 1 / 4, 8 / 9, 8 / 9])
+
+
+def test_projected_coordinates_are_drawn_as_they_are(ax):
+    graph = diamond(s=(0, 0), a=(500, 500), b=(500, -500), t=(1000, 0))
+    assert robustsp.plot_route(graph, ax=ax).get_aspect() == 1
+
+
+def test_a_map_across_the_antimeridian_stays_in_one_piece(ax):
+    graph = diamond(s=(179.8, 0), a=(179.9, 0.1), b=(-179.9, -0.1), t=(-179.8, 0))
+    assert np.ptp(robustsp.plot_route(graph, ax=ax).get_xlim()) < 1
+
+
+def test_a_large_network_is_framed_around_the_route_and_needs_coordinates(ax):
+    case = grid(0, 25, 25, "road")
+    result = robustsp.solve(case.graph, 0, 52)
+    with pytest.raises(robustsp.InputError, match="up to 500 nodes, and this has 625"):
+        robustsp.plot_route(case.graph, result, ax)
+    robustsp.plot_route(placed(case, {node: divmod(node, 25) for node in range(625)}), result, ax)
+    assert ax.get_xlim()[0] < 0 < 2 < ax.get_xlim()[1] < 6
+
+
+@pytest.mark.filterwarnings("error")
+def test_awkward_graphs_can_be_drawn(ax):
+    loop = robustsp.IntervalGraph([1], [1], [0], [0])
+    cases = [(loop, 1, 1), (diamond(**dict.fromkeys("sabt", (9, 60))), "s", "t")]
+    cases += [(diamond(b=(math.nan, math.nan)), "s", "b"), (multigraph(3).graph, 0, multigraph(3).target)]
+    for graph, source, target in cases:
+        ax.clear()
+        robustsp.plot_route(graph, robustsp.solve(graph, source, target), ax).figure.draw_without_rendering()
+        assert np.ptp(ax.get_xlim()) > 0
+
+
+def test_a_layout_keeps_nodes_apart_and_neighbours_close():
+    star = Case([(0, leaf, 1, 2) for leaf in range(1, 7)] + [(7, 8, 1, 2)], 0, 1)
+    for graph in (star.graph, grid(0, 4, 5).graph):
+        points = layout(graph)
+        assert min(itertools.starmap(math.dist, itertools.combinations(points, 2))) > 0.5
+        assert np.linalg.norm(points[graph._tail] - points[graph._head], axis=1).max() < 1.6
+
+
+def test_the_bounds_plot_shows_the_history(ax):
+    result = grid(3, 3, 4, "uniform").solve()
+    assert robustsp.plot_bounds(result, ax) is ax
+    regrets, bounds = (list(line.get_ydata()) for line in ax.lines)
+    assert regrets == [entry.regret for entry in result.history] + [result.regret]
+    assert bounds == [entry.lower_bound for entry in result.history] + [result.lower_bound]
+
+
+def test_labels_stay_text_in_an_svg(cli, tmp_path, ax):
+    labels = [r"$\nonsense{$", "<script>&amp;", "$x^2$"]
+    (tmp_path / "net.csv").write_text("tail,head,lower,upper\n{0},{1},1,2\n{1},{2},1,2\n".format(*labels))
+    ends = "--source", labels[0], "--target", labels[2]
+    status, _, errors = cli(
+        "solve", tmp_path / "net.csv", *ends, "--plot", tmp_path / "map.svg", "--credit", "$a$"
+    )
+    assert (status, errors) == (0, "")
+    picture = ElementTree.parse(tmp_path / "map.svg")
+    assert {*labels, "$a$"} <= {text.text for text in picture.findall(".//{*}text")}
+    assert not picture.findall(".//{*}script")
+
+
+def test_png_and_pdf(cli, tmp_path, ax):
+    files = "--plot", tmp_path / "map.PNG", "--plot-bounds", tmp_path / "bounds.pdf"
+    assert cli("solve", EXAMPLE, "--source", "home", "--target", "work", *files)[0] == 0
+    assert (tmp_path / "map.PNG").read_bytes().startswith(b"\x89PNG")
+    assert (tmp_path / "bounds.pdf").read_bytes().startswith(b"%PDF")
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["--plot", "map.jpg"], "must end in .png, .svg or .pdf"),
+        (["--geojson", "missing/route.geojson"], "there is no folder missing"),
+        (["--geojson", "."], "not a folder"),
+        (["--geojson", "./net.csv"], "also reads it"),
+        (["--plot", "a.png", "--plot-bounds", "a.png"], "writes something else to it"),
+        (["--geojson", "route.geojson"], "this network has none"),
+        (["--credit", "me"], "needs --plot"),
+    ],
+)
+def test_files_that_cannot_be_written_are_refused_before_solving(
+    cli, tmp_path, monkeypatch, ax, words, message
+):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "net.csv").write_bytes(EXAMPLE.read_bytes())
+    status, output, errors = cli("solve", "net.csv", "--source", "home", "--target", "work", *words)
+    assert (status, output) == (2, "")
+    assert message in errors
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [EXAMPLE.read_bytes()]
+
+
+def test_without_matplotlib_the_message_says_how_to_get_it(cli, monkeypatch, tmp_path):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    status, _, errors = cli(
+        "solve", EXAMPLE, "--source", "home", "--target", "work", "--plot", tmp_path / "a.png"
+    )
+    assert status == 2
+    assert "pip install matplotlib" in errors
+
+
+def test_importing_loads_no_library_for_plots_clusters_or_progress():
+    program = "import sys, robustsp.cli; print({'matplotlib', 'distributed', 'tqdm'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "set()\n"
