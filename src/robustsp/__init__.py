@@ -4,8 +4,10 @@ from robustsp.batch import Outcome, solve_many
 from robustsp.compare import ComparedRoute, Comparison, compare
 from robustsp.errors import InputError, NoPathError, RobustSPError, SolverError
 from robustsp.evaluate import evaluate
+from robustsp.generators import generate
 from robustsp.graph import IntervalGraph
 from robustsp.io import read_graph
+from robustsp.io.output import write_graph
 from robustsp.maps import Snap, plot_bounds, plot_route, snap, to_geojson
 from robustsp.result import Evaluation, Result, Round, Status
 from robustsp.solve import solve
@@ -28,6 +30,7 @@ __all__ = [
     "Status",
     "compare",
     "evaluate",
+    "generate",
     "plot_bounds",
     "plot_route",
     "read_graph",
@@ -35,4 +38,5 @@ __all__ = [
     "solve",
     "solve_many",
     "to_geojson",
+    "write_graph",
 ]
