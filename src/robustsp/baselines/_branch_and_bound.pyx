@@ -2,8 +2,9 @@
 
 cimport cython
 from libc.math cimport INFINITY
+from libc.stdint cimport int32_t
 
-from robustsp._core cimport NONE, arc_t
+from robustsp._core cimport NONE, SETTLED, Link, NodeState, Search, arc_t, node_t, settled_distance
 from robustsp.baselines._path_tree cimport PathTree, branch_t
 
 
@@ -36,10 +37,37 @@ cdef class BranchAndBound(PathTree):
         """Push the loaded branch, whose shortest path has this cost, unless its bound rules it out."""
         cdef double bound
         self.charge_excluded(&self.network.lower[0])
-        bound = cost - self.workspace.search(&self.workspace.route_cost[0], NULL)
+        bound = cost - self.shortest_in_scenario(self.workspace.forward)
         self.charge_excluded(&self.network.upper[0])
         self.work += self.workspace.forward.settled_count
         if bound >= self.cutoff:
             return False
         self.push(self.decide(parent, decision), bound)
         return True
+
+    cdef double shortest_in_scenario(self, Search search) noexcept nogil:
+        """The cost of the shortest path, with the excluded arcs at their lower costs.
+
+        They all touch the prefix, so the search ends there: the way on is known under upper costs.
+        """
+        cdef const double* cost = &self.workspace.route_cost[0]
+        cdef double radius = self.upper_cost(self.fixed), least = self.shortest, distance, key
+        cdef const NodeState* state
+        cdef node_t node
+        cdef Link link
+        cdef int32_t i
+        search.start(self.workspace.source, 0)
+        while search.heap_size and search.heap[0].key < least:
+            node = search.settle()
+            for i in range(self.network.outgoing.first[node], self.network.outgoing.first[node + 1]):
+                link = self.network.outgoing.links[i]
+                distance = search.state[node].distance + cost[link.arc]
+                least = min(least, distance + settled_distance(self.workspace.backward, link.node))
+                state = &search.state[link.node]
+                if state.stamp == search.generation:
+                    if distance >= state.distance or state.place == SETTLED:
+                        continue
+                key = distance + settled_distance(self.workspace.potential, link.node)
+                if distance <= radius and key < least:
+                    search.reach(link.node, link.arc, distance, key)
+        return least
