@@ -1,0 +1,50 @@
+"""Rewrites one section's block of the page, and leaves everything else."""
+
+import os
+import platform
+import re
+from contextlib import suppress
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+import cpuinfo
+
+import robustsp
+from benchmarks.harness.section import Section
+from robustsp.io.output import whole_file
+
+PAGE = Path(__file__).parents[2] / "docs" / "benchmarks.md"
+
+_PACKAGES = ("numpy", "scipy", "highspy")
+_FURTHER_PACKAGES = {"peers": ("pyscipopt", "gurobipy"), "reading": ("pandas", "pyarrow")}
+
+
+def write_block(section: Section, text: str, budget_factor: float) -> None:
+    """A page that does not exist yet starts as a copy of the one in docs."""
+    old = (section.page if section.page.exists() else PAGE).read_text(encoding="utf-8")
+    begin, end = f"<!-- begin {section.name} -->", f"<!-- end {section.name} -->"
+    command = f"python -m pytest benchmarks/test_{section.name}.py --size={section.size}"
+    command += f" --budget={budget_factor:g}" * (budget_factor != 1)
+    block = f"{begin}\n{text}\n\nMeasured with `{command}` on {_hardware()}; {_versions(section)}.\n{end}"
+    new, count = re.subn(f"{begin}.*?{end}", lambda _: block, old, flags=re.DOTALL)
+    if count != 1:
+        raise ValueError(f"{section.page} must hold {begin} and {end} once")
+    section.page.parent.mkdir(parents=True, exist_ok=True)
+    with whole_file(section.page) as file:
+        file.write(new)
+
+
+@cache
+def _hardware() -> str:
+    processor = cpuinfo.get_cpu_info().get("brand_raw", platform.machine())
+    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
+    return f"{processor}, {os.cpu_count()} cores, {memory:.0f} GiB, {platform.system()}"
+
+
+def _versions(section: Section) -> str:
+    versions = [f"Python {platform.python_version()}", f"robustsp {robustsp.__version__}"]
+    for package in _PACKAGES + _FURTHER_PACKAGES.get(section.name, ()):
+        with suppress(metadata.PackageNotFoundError):
+            versions.append(f"{package} {metadata.version(package)}")
+    return ", ".join(versions)

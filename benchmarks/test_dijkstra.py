@@ -1,0 +1,49 @@
+"""The core's full Dijkstra against SciPy's."""
+
+import random
+from functools import cache
+
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+
+from benchmarks.harness.figures import duration, number, table
+from benchmarks.harness.workloads import load
+from robustsp._core import Search
+
+NETWORKS = {
+    "tiny": ["road-100"],
+    "quick": ["road-10000", "R-900-100-0.01"],
+    "full": ["manhattan", "berlin", "sydney", "xian", "new-york"],
+}
+SOURCES, ROUNDS = 5, 5
+
+network = cache(load)
+
+
+def cells(size):
+    return [(name, side) for name in NETWORKS[size] for side in ("robustsp", "SciPy")]
+
+
+def test_dijkstra(cell, section, benchmark):
+    name, side = cell
+    roads = network(name)
+    cost, sources = roads.graph.lower, random.Random(1).sample(range(roads.size), SOURCES)
+    search, matrix = Search(roads.graph._network), roads.matrix(cost)
+    searches = {
+        "robustsp": lambda: [search.distances(source, cost) for source in sources],
+        "SciPy": lambda: [dijkstra(matrix, indices=source) for source in sources],
+    }
+    benchmark.group = f"dijkstra: {name}"
+    distances = benchmark.pedantic(searches.pop(side), rounds=ROUNDS)
+    (other,) = searches.values()
+    np.testing.assert_allclose(distances, other(), rtol=1e-12)
+    section.results[cell] = benchmark.stats["min"] / SOURCES
+
+
+def report(section):
+    rows = []
+    for name in section.rows:
+        ours, theirs = section.results[name, "robustsp"], section.results[name, "SciPy"]
+        arcs = network(name).graph.arc_count
+        rows.append([name, f"{arcs:,}", duration(ours), duration(theirs), number(theirs / ours)])
+    return table(["network", "arcs", "robustsp", "SciPy", "SciPy ÷ robustsp"], rows)
