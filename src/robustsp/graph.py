@@ -27,11 +27,25 @@ class Shapes:
         return self.points[self.first[arc] : self.first[arc + 1]]
 
 
+@dataclass(frozen=True)
+class Origin:
+    """What the source said of each link. The links are the first arcs; the rest reverse `both_ways`."""
+
+    both_ways: NDArray[np.intp]
+    ids: list[str] | None = None
+    keys: NDArray[Any] | None = None
+    metres: Floats | None = None
+
+    def per_arc(self, values: ArrayLike) -> NDArray[Any]:
+        column = np.asarray(values)
+        return np.concatenate([column, column[self.both_ways]])
+
+
 class IntervalGraph:
     """An immutable directed multigraph in which arc `i` costs between `lower[i]` and `upper[i]`.
 
     Node labels are integers of any size or strings. An arc's id is its position, and the
-    columns are copied. An arc with infinite costs is closed: it keeps its id and is never used.
+    columns are copied. An arc with an infinite lower cost is closed: it keeps its id, unused.
     `zones` may start or end a route, but no route or rival passes through them. `nodes` adds
     nodes that no arc touches. Threads can share a graph.
 
@@ -58,6 +72,7 @@ class IntervalGraph:
                 f"the columns differ in length: tail has {count}, head {len(heads)}, "
                 f"lower {len(self._lower)} and upper {len(self._upper)}"
             )
+        self._upper[self._lower == np.inf] = np.inf
         check_intervals(self._lower, self._upper)
         if closed := np.count_nonzero(self._lower == np.inf):
             warnings.warn(f"skipped {closed} closed arc(s), whose lower cost is infinite", stacklevel=2)
@@ -71,6 +86,7 @@ class IntervalGraph:
         # A reader fills these in. Coordinates are x and y for each node, and NaN where unknown.
         self._coordinates: Floats | None = None
         self._shapes: Shapes | None = None
+        self._origin = Origin(np.empty(0, np.intp))
 
     def _build_network(self) -> None:
         # Arcs into a zone end at a twin with no way out, so no method needs to know of zones.
@@ -115,6 +131,25 @@ class IntervalGraph:
     @property
     def upper(self) -> Floats:
         return _read_only(self._upper)
+
+    def edges(self, arcs: Iterable[int]) -> list[tuple[Any, ...]]:
+        """The arcs as NetworkX names them: (tail, head), or (tail, head, key) if read from a multigraph.
+
+        >>> IntervalGraph(["s", "a"], ["a", "t"], [1, 1], [2, 2]).edges([1])
+        [('a', 't')]
+        """
+        ids = list(arcs)
+        for arc in ids:
+            if (
+                isinstance(arc, bool)
+                or not isinstance(arc, int | np.integer)
+                or not 0 <= arc < self.arc_count
+            ):
+                raise InputError(f"{arc!r} is no arc id; they run from 0 to {self.arc_count - 1}")
+        columns = [self._labels_of(self._tail[ids]), self._labels_of(self._head[ids])]
+        if self._origin.keys is not None:
+            columns.append(self._origin.per_arc(self._origin.keys)[ids].tolist())
+        return list(zip(*columns, strict=True))
 
     def __contains__(self, label: object) -> bool:
         return self._labels.find(label) is not None

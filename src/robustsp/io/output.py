@@ -77,7 +77,7 @@ def write_graph(graph: IntervalGraph, destination: str | os.PathLike[str] | IO[s
     """Write a CSV table of intervals that `read_graph` reads back to the same answers.
 
     The destination is an open text file or a path; a name with .tsv gives tabs, and one that
-    ends in .gz is compressed. Zones, coordinates and shapes go in further columns.
+    ends in .gz is compressed. Ids, lengths, zones and geometry go in further columns.
     """
     if not isinstance(graph, IntervalGraph):
         raise InputError(f"graph must be an IntervalGraph, not a {type(graph).__name__}")
@@ -103,6 +103,11 @@ def _columns(graph: IntervalGraph) -> dict[str, Iterable[object]]:
     columns: dict[str, Iterable[object]] = {end: cells[nodes] for end, nodes in ends.items()}
     for name, costs in (("lower", graph.lower), ("upper", graph.upper)):
         columns[name] = map(_number, costs.tolist() + [0.0] * len(alone))
+    origin, blanks = graph._origin, [""] * len(alone)
+    if origin.ids is not None:
+        columns["arc_id"] = [*map(escape_cell, origin.per_arc(np.array(origin.ids, object))), *blanks]
+    if origin.metres is not None:
+        columns["length_m"] = [*map(_number, origin.per_arc(origin.metres).tolist()), *blanks]
     if len(graph._zones):
         for end, nodes in ends.items():
             columns[f"{end}_is_zone"] = np.isin(nodes, graph._zones).astype(int).tolist()
@@ -112,7 +117,7 @@ def _columns(graph: IntervalGraph) -> dict[str, Iterable[object]]:
                 columns[f"{end}_{axis}"] = map(_number, values.tolist())
     if graph._shapes is not None:
         shapes = [_linestring(graph._shapes[arc].tolist()) for arc in range(graph.arc_count)]
-        columns["geometry"] = shapes + [""] * len(alone)
+        columns["geometry"] = shapes + blanks
     return columns
 
 

@@ -1,0 +1,163 @@
+"""Where the nodes are, and which line each arc follows."""
+
+import re
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from robustsp.arrays import Floats
+from robustsp.errors import InputError
+from robustsp.graph import IntervalGraph, Shapes
+from robustsp.io.dimacs import read_dimacs_nodes
+from robustsp.io.files import is_file, open_file
+from robustsp.io.links import Links, Places
+from robustsp.io.names import USUAL, Header
+from robustsp.io.options import Options
+from robustsp.io.table import Table
+from robustsp.io.tables import side_table
+from robustsp.io.tntp import read_tntp_nodes
+
+_END_NAMES = [
+    ("tail", "head"),
+    ("from", "to"),
+    ("source", "target"),
+    ("origin", "destination"),
+    ("start", "end"),
+]
+_AXIS_NAMES = [("x", "y"), ("lon", "lat"), ("lng", "lat"), ("longitude", "latitude")]
+_LINESTRING = re.compile(r"\s*(?:MULTI)?LINESTRING\s*(?:ZM?\s*|M\s*)?\((.*)\)\s*", re.IGNORECASE | re.DOTALL)
+_NO_SHAPE = np.empty((0, 2))
+_ADVICE = "name them with --node-columns ID,X,Y, where X is the longitude"
+
+
+def read_places(source: Any, options: Options) -> Places:
+    """A table of nodes, a TNTP node file or a DIMACS .co file."""
+    if not is_file(source):
+        return _node_table(side_table(source, options, ("x",)), options)
+    with open_file(source, options) as file:
+        if file.suffix == ".co" or re.search(r"^p aux sp co", file.preview(), re.MULTILINE):
+            return read_dimacs_nodes(file)
+        if file.suffix == ".tntp" and not options.given("node_columns"):
+            return read_tntp_nodes(file, options)
+        return _node_table(side_table(file, options, ("x",)), options)
+
+
+def places_in(table: Table, nodes: Sequence[str]) -> Places:
+    return Places(
+        table.header.source, nodes, _points(table, _usual(table.header, "x"), _usual(table.header, "y"))
+    )
+
+
+def _node_table(table: Table, options: Options) -> Places:
+    header = table.header
+    columns = header.select("node_columns", options["node_columns"])
+    if not columns and header.present:
+        return places_in(table, table.texts(_usual(header, "node")))
+    if not columns and len(header.names) == 3:
+        first, second = np.nanmax(np.abs(_points(table, 1, 2)), axis=0, initial=0)
+        # Only a longitude can be above 90, and only a projected coordinate above 180.
+        columns = [0, 2, 1] if first <= 90 < second <= 180 else [0, 1, 2] if max(first, second) > 90 else []
+    if len(columns) != 3:
+        raise header.error(f"cannot tell the columns of id, x and y; {_ADVICE}")
+    return Places(header.source, table.texts(columns[0]), _points(table, columns[1], columns[2]))
+
+
+def _usual(header: Header, role: str) -> int:
+    found = header.matching([role, f"{role}id"]) or header.matching(USUAL[role])
+    if len(found) != 1:
+        raise header.error(f"cannot tell the columns of id, x and y; {_ADVICE}")
+    return found[0]
+
+
+def _points(table: Table, x: int, y: int) -> Floats:
+    points = np.column_stack([table.numbers(x), table.numbers(y)])
+    points[~np.isfinite(points).all(axis=1)] = np.nan
+    return points
+
+
+def locate(graph: IntervalGraph, links: Links, options: Options) -> None:
+    """Give the graph the coordinates and shapes that the source or --nodes has."""
+    is_asked = options["nodes"] is not None
+    places = read_places(options["nodes"], options) if is_asked else links.places
+    shapes = _shapes(links.table)
+    if places:
+        points = _spread_over(graph, places)
+        lacking = np.count_nonzero(np.isnan(points[:, 0]))
+        if is_asked and lacking == graph.node_count > 0:
+            raise InputError(f"{places.source}: it gives no coordinates for any node of the network")
+        if is_asked and lacking:
+            warnings.warn(f"{places.source}: no coordinates for {lacking:,} node(s)", stacklevel=2)
+    else:
+        points = _from_arc_ends(graph, links.table, shapes)
+    if not np.isnan(points).all():
+        graph._coordinates = points
+        # Shapes from the source may be in another projection than the nodes that were asked for.
+        graph._shapes = _oriented(graph, points, shapes, check=is_asked)
+
+
+def _spread_over(graph: IntervalGraph, places: Places) -> Floats:
+    rows = {node: row for row, node in enumerate(places.nodes)}
+    if len(rows) < len(places.nodes):
+        last = places.points[[rows[node] for node in places.nodes]]
+        if (moved := (np.abs(last - places.points) > 0).any(axis=1)).any():
+            raise InputError(
+                f"{places.source}: node {places.nodes[int(moved.argmax())]!r} has two different places"
+            )
+    padded = np.vstack([places.points, [np.nan, np.nan]])
+    return padded[np.array([rows.get(str(node), -1) for node in graph.nodes], np.intp)]
+
+
+def _from_arc_ends(graph: IntervalGraph, table: Table, shapes: list[Floats]) -> Floats:
+    """From columns such as tail_x and from_lat, or else from shapes that all run from tail to head."""
+    points = np.full((graph.node_count, 2), np.nan)
+    nodes = np.concatenate([graph._tail[: table.size], graph._head[: table.size]])
+    for ends in _END_NAMES:
+        for axes in _AXIS_NAMES:
+            columns = [
+                column for end in ends for axis in axes for column in table.header.matching([end + axis])
+            ]
+            if len(columns) == 4:
+                with suppress(InputError):
+                    given = np.vstack([_points(table, *columns[:2]), _points(table, *columns[2:])])
+                    points[nodes[~np.isnan(given[:, 0])]] = given[~np.isnan(given[:, 0])]
+                    return points
+    if shapes and all(map(len, shapes)):
+        given = np.array([shape[end] for end in (0, -1) for shape in shapes])
+        points[nodes] = given
+        if not np.allclose(points[nodes], given, rtol=1e-6, atol=0):
+            points[:] = np.nan
+    return points
+
+
+def _shapes(table: Table) -> list[Floats]:
+    column = next(iter(table.header.matching(["geometry", "wkt"])), None)
+    return [] if column is None else list(map(_shape, table.cells(column)))
+
+
+def _shape(cell: Any) -> Floats:
+    if isinstance(cell, np.ndarray) and cell.shape[1:] == (2,):
+        return cell
+    if line := _LINESTRING.fullmatch(str(cell)):
+        with suppress(ValueError):
+            points = np.array([point.split()[:2] for point in re.sub(r"[()]", "", line[1]).split(",")], float)
+            if len(points) > 1 and points.shape[1] == 2 and np.isfinite(points).all():
+                return points
+    return _NO_SHAPE
+
+
+def _oriented(graph: IntervalGraph, points: Floats, shapes: list[Floats], *, check: bool) -> Shapes | None:
+    if not any(map(len, shapes)):
+        return None
+    shapes = shapes + [shapes[link][::-1] for link in graph._origin.both_ways]
+    drawn = np.flatnonzero(list(map(len, shapes)))
+    ends = np.array([shapes[arc][[0, -1]] for arc in drawn])
+    nodes = np.stack([points[graph._tail[drawn]], points[graph._head[drawn]]], axis=1)
+    along, against = (np.abs(ends - order).sum(axis=(1, 2)) for order in (nodes, nodes[:, ::-1]))
+    if check and np.any(np.minimum(along, against) > np.ptp(ends, axis=(0, 1)).sum()):
+        return None
+    for arc in drawn[against < along]:
+        shapes[arc] = shapes[arc][::-1]
+    return Shapes(np.cumsum([0, *map(len, shapes)]), np.concatenate(shapes))

@@ -1,0 +1,106 @@
+"""What a format's reader finds, before it has intervals and becomes a graph."""
+
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robustsp.arrays import Floats
+from robustsp.errors import InputError
+from robustsp.io.options import Options
+from robustsp.io.table import Table
+from robustsp.io.units import lengths_in_metres
+from robustsp.labels import Label
+
+
+@dataclass(frozen=True)
+class Places:
+    """Nodes, as they are written, with an x and a y each."""
+
+    source: str
+    nodes: Sequence[str]
+    points: Floats
+
+
+@dataclass(frozen=True)
+class Links:
+    """One row of `table` for each link. A link is an arc, or two if it goes both ways."""
+
+    table: Table
+    tail: NDArray[Any]
+    head: NDArray[Any]
+    # The columns that hold the ends, if the table has them.
+    end_columns: Sequence[int] = ()
+    both_ways: NDArray[np.bool_] | None = None
+    keys: NDArray[Any] | None = None
+    zones: Iterable[Label] = ()
+    nodes: Iterable[Label] = ()
+    places: Places | None = None
+    # What the format itself says of costs: both bounds, or one weight, and the units that it counts in.
+    bounds: tuple[Floats, Floats] | None = None
+    weight: Callable[[], Floats] | None = None
+    advice: str = ""
+    length_unit: str | None = None
+    speed_unit: str | None = None
+
+    def take(self, rows: NDArray[Any]) -> "Links":
+        columns = {name: getattr(self, name) for name in ("tail", "head", "both_ways", "keys")}
+        taken = {name: column[rows] for name, column in columns.items() if column is not None}
+        return replace(self, table=self.table.take(rows), **taken)
+
+    def ids(self, options: Options) -> list[str] | None:
+        """What other tables call each link."""
+        header = self.table.header
+        if options.given("id"):
+            return self.table.texts(header.require("id", options["id"]))
+        if not header.present and len(header.names) == 3 and 0 not in self.end_columns:
+            return self.table.texts(0)
+        with suppress(InputError):
+            return self.table.texts(header.require("id"))
+        return None
+
+    def metres(self, options: Options) -> Floats:
+        return lengths_in_metres(self.table, options, self.length_unit)
+
+
+def table_links(table: Table, options: Options) -> Links:
+    header, chosen = table.header, (options["tail"], options["head"])
+    if header.present or chosen != (None, None):
+        ends = header.find_pair(("tail", "head"), *chosen)
+    else:
+        # With observations elsewhere, one of the columns is likely to be an id.
+        widths = (2,) if options.given("observations") else (3, 4)
+        costs = options.given("lower", "upper", "weight", "observed", "nominal", "mean", "speed")
+        claimed = header.select(costs[0], options[costs[0]]) if costs else []
+        is_plain = min(claimed) == 2 if claimed else len(header.names) in widths
+        ends = [0, 1] if is_plain else []
+    if not ends:
+        raise header.error(
+            "name the columns with each arc's ends by --tail and --head, or give their positions"
+        )
+    if ends[0] == ends[1]:
+        raise header.error(f"--tail and --head are both {header.describe(ends[0])}")
+    tail, head = table.labels(*ends)
+    zones = []
+    for name, labels in (("tailiszone", tail), ("headiszone", head)):
+        if (column := header.named(name)) is not None:
+            zones += labels[flags(table, column) == 1].tolist()
+    key = header.named("key") if header.named("osmid") is not None else None
+    keys = None if key is None else table.labels(key)[0]
+    return Links(table, tail, head, ends, keys=keys, zones=zones)
+
+
+def flags(table: Table, column: int) -> Floats:
+    """A column of yes and no as 1 and 0, with NaN where it is empty."""
+    meanings = dict.fromkeys(("1", "1.0", "true", "yes"), 1.0) | dict.fromkeys(
+        ("0", "0.0", "false", "no"), 0.0
+    )
+    meanings[""] = np.nan
+    texts = [text.casefold() for text in table.texts(column)]
+    for row, text in enumerate(texts):
+        if text not in meanings:
+            raise table.error(row, f"{table.header.describe(column)} must be 1 or 0, not {text!r}")
+    return np.array([meanings[text] for text in texts], float)

@@ -1,0 +1,159 @@
+"""The usual names of columns, and finding a column by what it holds."""
+
+import fnmatch
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from robustsp.errors import InputError
+from robustsp.io.options import as_list, flag
+
+
+def plain(name: str) -> str:
+    """The name without case, punctuation or a unit in brackets."""
+    return re.sub(r"\([^()]*\)|\[[^\[\]]*\]|[\W_]", "", name.casefold())
+
+
+def _pairs(stems: str, forms: str) -> list[tuple[str, str]]:
+    split = [stem.split("/") for stem in stems.split()]
+    return [(form.replace("*", a), form.replace("*", b)) for a, b in split for form in forms.split()]
+
+
+# The first pair of each kind is the project's own, and wins over the others.
+PAIRS = {
+    ("tail", "head"): [
+        *_pairs(
+            "tail/head from/to source/target origin/destination u/v start/end src/dst init/term",
+            "* *node *id *nodeid node* *movementid",
+        ),
+        ("anode", "bnode"),
+        ("node1", "node2"),
+    ],
+    ("lower", "upper"): _pairs(
+        "lower/upper min/max lb/ub low/high minimum/maximum",
+        "* *bound *time *cost *traveltime time* cost* traveltime* range*boundtraveltime",
+    ),
+}
+_TIMES = "time traveltime duration seconds minutes"
+_SINGLES = {
+    "id": "id linkid edgeid arcid segmentid roadid edgeindex linkindex link edge arc segment",
+    "weight": f"weight cost freeflowtime {_TIMES}",
+    "nominal": "nominal nominalcost nominaltime",
+    "deviation": "deviation dev",
+    "mean": "mean avg average meantime meantraveltime",
+    "std": "std sd stdev stddev sigma standarddeviation",
+    "variance": "variance var",
+    "length": "length distance lengthm lengthkm lengthmi lengthft distancem distancekm",
+    "speed": "speed freespeed speedkph speedkmh speedmph",
+    "observed": f"observed observation value {_TIMES}",
+    "scenario_key": "scenario day date timestamp datetime hour period",
+    "node": "node id nodeid nodeindex osmid",
+    "x": "x xcoord lon lng long longitude easting",
+    "y": "y ycoord lat latitude northing",
+}
+USUAL = {role: set(names.split()) for role, names in _SINGLES.items()} | {
+    role: {pair[side] for pair in pairs} for roles, pairs in PAIRS.items() for side, role in enumerate(roles)
+}
+ALL_USUAL = set().union(*USUAL.values())
+
+
+@dataclass(frozen=True)
+class Header:
+    """The columns of one table. With no header row they are named 1, 2, 3 and so on."""
+
+    source: str
+    names: list[str]
+    present: bool = True
+    noun: str = "column"
+
+    def describe(self, column: int) -> str:
+        name = self.names[column]
+        return f"{self.noun} {name!r}" if self.present and name else f"{self.noun} {column + 1}"
+
+    def error(self, cause: str) -> InputError:
+        if not self.present:
+            return InputError(f"{self.source}: {cause} (it has {len(self.names)} columns and no header)")
+        shown = ", ".join(map(repr, self.names[:30])) + ", ..." * (len(self.names) > 30)
+        return InputError(f"{self.source}: {cause} (its {self.noun}s are: {shown or 'none'})")
+
+    def matching(self, names: Iterable[str]) -> list[int]:
+        wanted = set(names)
+        return [column for column, name in enumerate(self.names) if plain(name) in wanted]
+
+    def named(self, name: str) -> int | None:
+        """The first column with this plain name."""
+        return next(iter(self.matching([name])), None)
+
+    def lookup(self, choice: object) -> int | None:
+        """The column with this name, or else at this position, counted from 1."""
+        text = str(choice).strip()
+        for form in (str, str.casefold, plain):
+            found = [column for column, name in enumerate(self.names) if form(name) == form(text) != ""]
+            if len(found) > 1:
+                raise self.error(f"{len(found)} {self.noun}s are called {text!r}; give a position instead")
+            if found:
+                return found[0]
+            if re.fullmatch(r"[+-]?[0-9]{1,9}", text):
+                return int(text) - 1 if 1 <= int(text) <= len(self.names) else None
+        return None
+
+    def find(self, role: str, choice: object = None) -> int | None:
+        """The column that the user chose for a role, or else the one with a usual name."""
+        if choice is not None:
+            column = self.lookup(choice)
+            if column is None:
+                hint = "; positions count from 1" * (str(choice) == "0")
+                raise self.error(f"there is no {self.noun} {choice!r} for {flag(role)}{hint}")
+            return column
+        found = self.matching(USUAL[role])
+        if len(found) > 1:
+            found = self.matching([role]) or found
+        if len(found) > 1:
+            rivals = " or ".join(repr(self.names[column]) for column in found)
+            raise self.error(f"{role} could be {rivals}; choose with {flag(role)}")
+        return found[0] if found else None
+
+    def require(self, role: str, choice: object = None) -> int:
+        column = self.find(role, choice)
+        if column is None:
+            raise self.error(f"found no {self.noun} for {role}; name it with {flag(role)}")
+        return column
+
+    def find_pair(self, roles: tuple[str, str], first: object = None, second: object = None) -> list[int]:
+        """Both columns of a pair such as tail and head, or none."""
+        if first is None and second is None:
+            names = set(map(plain, self.names))
+            whole = [pair for pair in PAIRS[roles] if names.issuperset(pair)]
+            if len(whole) == 1 or roles in whole:
+                found = [self.matching([name]) for name in whole[0]]
+                if len(found[0]) == len(found[1]) == 1:
+                    return found[0] + found[1]
+            if not all(names & USUAL[role] for role in roles):
+                return []
+        return [self.require(roles[0], first), self.require(roles[1], second)]
+
+    def select(self, role: str, choices: Any) -> list[int]:
+        """Several columns: names or positions, ranges such as `mon..fri`, and patterns such as `t_*`."""
+        columns = []
+        for choice in as_list(choices):
+            text = str(choice)
+            for part in [text] if text in self.names else text.split(","):
+                columns += self._expand(role, part.strip())
+        return list(dict.fromkeys(columns))
+
+    def _expand(self, role: str, part: str) -> list[int]:
+        found: list[int] = []
+        if part in self.names:
+            return [self.require(role, part)]
+        if span := re.fullmatch(r"(.+?)\.\.(.*)", part) or re.fullmatch(r"(\d+)-(\d*)", part):
+            last = self.require(role, span[2]) if span[2] else len(self.names) - 1
+            found = list(range(self.require(role, span[1]), last + 1))
+        elif "*" in part or "?" in part:
+            pattern = part.casefold().replace("[", "[[]")
+            found = [i for i, name in enumerate(self.names) if fnmatch.fnmatchcase(name.casefold(), pattern)]
+        else:
+            return [self.require(role, part)]
+        if not found:
+            raise self.error(f"{flag(role)} {part!r} matches no {self.noun}")
+        return found

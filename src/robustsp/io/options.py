@@ -1,0 +1,72 @@
+"""The options of one reading, which keep track of whether each had an effect."""
+
+import math
+from collections.abc import Collection, Mapping
+from numbers import Real
+from typing import Any
+
+from robustsp.errors import InputError
+
+
+def flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+class Options:
+    """Looking an option up marks it as used. None stands for one that was not given."""
+
+    def __init__(self, values: Mapping[str, Any] | None = None) -> None:
+        self._values = {name: value for name, value in (values or {}).items() if value is not None}
+        self._used: set[str] = set()
+
+    def __getitem__(self, name: str) -> Any:
+        self._used.add(name)
+        return self._values.get(name)
+
+    def given(self, *names: str) -> list[str]:
+        return [name for name in names if name in self._values]
+
+    def words(self) -> list[str]:
+        """Every word that might name a column, to recognise a header by."""
+        names = "tail head lower upper weight nominal deviation mean std variance length speed id"
+        names += " observed join node_columns scenario_key"
+        values = [item for name in names.split() for item in as_list(self._values.get(name))]
+        return [word for value in values if isinstance(value, str) for word in (value, *value.split(","))]
+
+    def for_side_file(self) -> "Options":
+        """The same options, without those that describe the layout of the network's own file."""
+        side = Options(self._values | dict.fromkeys(("delimiter", "header", "sheet")))
+        side._used = self._used
+        return side
+
+    def number(self, name: str) -> float | None:
+        value = self[name]
+        return None if value is None else checked_number(value, flag(name))
+
+    def choice(self, name: str, choices: Collection[str]) -> str | None:
+        value = self[name]
+        if value is not None and (not isinstance(value, str) or value not in choices):
+            raise InputError(f"{flag(name)} must be one of {', '.join(map(repr, choices))}, not {value!r}")
+        return value
+
+    def check_all_used(self, place: str) -> None:
+        # One command line may read several files, of which only some are text.
+        unused = [name for name in self._values if name not in {*self._used, "encoding", "decimal"}]
+        if unused:
+            raise InputError(f"{place}: {flag(unused[0])} has no effect on this source with these options")
+
+
+def checked_number(value: object, name: str, least: float = 0, most: float = math.inf) -> float:
+    if isinstance(value, Real) and not isinstance(value, bool) and least <= float(value) < math.inf:
+        number = float(value)
+        if number <= most:
+            return number
+    wanted = f"of {least} or more" if most == math.inf else f"from {least} to {most}"
+    raise InputError(f"{name} must be a number {wanted}, not {value!r}")
+
+
+def as_list(value: Any) -> list[Any]:
+    """One value or several, as a list."""
+    if value is None:
+        return []
+    return list(value) if isinstance(value, list | tuple | range) else [value]

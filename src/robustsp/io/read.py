@@ -1,0 +1,199 @@
+"""From any source to a graph: find its links, give them intervals, and build."""
+
+import os
+import re
+import warnings
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from robustsp.errors import ArcError, InputError
+from robustsp.graph import IntervalGraph, Origin
+from robustsp.io import gmns
+from robustsp.io.attributes import networkx_links
+from robustsp.io.coordinates import locate
+from robustsp.io.dimacs import read_dimacs
+from robustsp.io.files import File, is_file, open_file
+from robustsp.io.frames import library_of
+from robustsp.io.graphml import read_graphml
+from robustsp.io.intervals import with_intervals
+from robustsp.io.limits import check_limit
+from robustsp.io.links import Links, table_links
+from robustsp.io.options import Options
+from robustsp.io.osm import read_osm
+from robustsp.io.sparse import is_sparse, sparse_links
+from robustsp.io.table import as_text
+from robustsp.io.tables import memory_table, read_table
+from robustsp.io.tntp import read_tntp
+
+FORMATS = ("table", "tntp", "dimacs", "gmns", "graphml", "osm")
+
+_SUFFIXES = {".tntp": "tntp", ".gr": "dimacs", ".graphml": "graphml", ".osm": "osm", ".pbf": "osm"}
+
+# A column's name, or its position counted from 1.
+Name: TypeAlias = str | int
+
+
+def read_graph(
+    source: Any,
+    *,
+    format: str | None = None,
+    tail: Name | None = None,
+    head: Name | None = None,
+    undirected: bool = False,
+    lower: Name | None = None,
+    upper: Any = None,
+    weight: Name | None = None,
+    spread: float | None = None,
+    nominal: Name | None = None,
+    deviation: Name | None = None,
+    mean: Name | None = None,
+    std: Name | None = None,
+    variance: Name | None = None,
+    sigmas: float | None = None,
+    observations: Any = None,
+    observed: Name | Sequence[Name] | None = None,
+    id: Name | None = None,
+    join: Name | Sequence[Name] | None = None,
+    percentiles: Sequence[float] | None = None,
+    missing: float | Sequence[float] | None = None,
+    unobserved: str | None = None,
+    speed: Name | None = None,
+    speed_unit: str | None = None,
+    length: Name | None = None,
+    length_unit: str | None = None,
+    flow: str | os.PathLike[str] | None = None,
+    slowdown: float | Mapping[str, float] | None = None,
+    use: str | None = None,
+    nodes: Any = None,
+    node_columns: str | Sequence[Name] | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    header: bool | None = None,
+    sheet: str | None = None,
+) -> IntervalGraph:
+    """Read a network from a file, a data frame, a NetworkX graph or a SciPy sparse matrix.
+
+    Files may be tables (CSV, TSV, Parquet, xlsx), TNTP, DIMACS, GMNS, GraphML or OpenStreetMap.
+    Columns and attributes with usual names are found; others are given by name, or by position
+    from 1. Intervals come from one of:
+
+    - `lower` and `upper` (for DIMACS and matrices, `upper` is a second file or matrix);
+    - `spread`: [w, w * (1 + spread)], where w is `weight`, or `length` over `speed`;
+    - `nominal` and `deviation`: [c, c + d];
+    - `mean`, with `std` or `variance`: `sigmas` standard deviations to either side;
+    - `observed` columns, or `observations` joined by `id`: least to greatest, or two `percentiles`;
+    - `flow` for TNTP, and `slowdown` for OpenStreetMap.
+
+    Each option is the command line's flag of the same name; docs/input.md describes them all.
+    One that has no effect on the source is an error.
+
+    >>> read_graph({"from": ["s", "a"], "to": ["a", "t"], "time": [4, 6]}, spread=0.5).upper.tolist()
+    [6.0, 9.0]
+    """
+    options = Options(locals() | {"source": None, "undirected": undirected or None})
+    # A cost that overflows or is undefined is reported with its place when the graph is built.
+    with np.errstate(all="ignore"):
+        links = _read_links(source, options)
+        if options["undirected"]:
+            links = replace(links, both_ways=np.ones(links.table.size, bool))
+        links = with_intervals(links, options)
+        graph = _build(links, options)
+        locate(graph, links, options)
+    options.check_all_used(links.table.header.source)
+    return graph
+
+
+def _read_links(source: Any, options: Options) -> Links:
+    if "networkx" in library_of(source) and hasattr(source, "is_multigraph"):
+        return networkx_links(source)
+    if is_sparse(source):
+        return sparse_links(source, options)
+    kind = options.choice("format", FORMATS)
+    if not is_file(source):
+        table = memory_table(source, options)
+    else:
+        if isinstance(source, str | os.PathLike) and os.path.isdir(source):
+            folder, source = source, gmns.beside(os.fspath(source), "link")
+            if source is None:
+                raise InputError(f"{folder} is a folder, and has no link.csv as a GMNS network would")
+        with open_file(source, options) as file:
+            match kind or _format_of(file):
+                case "tntp":
+                    return read_tntp(file, options)
+                case "dimacs":
+                    return read_dimacs(file, options)
+                case "graphml":
+                    return read_graphml(file)
+                case "osm":
+                    return read_osm(file)
+            table = read_table(file, options)
+    is_gmns = kind == "gmns" or (kind is None and gmns.is_gmns(table.header))
+    return gmns.gmns_links(table, options) if is_gmns else table_links(table, options)
+
+
+def _format_of(file: File) -> str:
+    if file.suffix in _SUFFIXES:
+        return _SUFFIXES[file.suffix]
+    start = file.preview()
+    if "OSMHeader" in start[:64] or (start.startswith("<") and re.search(r"<osm[\s>]", start)):
+        return "osm"
+    if re.match(r"<\?xml|<!--|<!DOCTYPE|<graphml", start):
+        return "graphml"
+    if re.search(r"^\s*<(NUMBER OF|END OF METADATA)", start, re.MULTILINE):
+        return "tntp"
+    if re.search(r"^p sp \d+ \d+", start, re.MULTILINE):
+        return "dimacs"
+    if file.suffix in (".json", ".geojson", ".shp", ".gpkg"):
+        raise InputError(
+            f"{file.name}: a {file.suffix} file is not read as a network; save its arcs as a table"
+        )
+    return "table"
+
+
+def _build(links: Links, options: Options) -> IntervalGraph:
+    assert links.bounds is not None
+    table, (lower, upper) = links.table, links.bounds
+    back = np.flatnonzero(False if links.both_ways is None else links.both_ways)
+    check_limit(table.header.source, table.size + len(back), "arcs")
+    columns = [links.tail, links.head, lower, upper]
+    if len(back):
+        reverse = [links.head, links.tail, lower, upper]
+        columns = [_append(ahead, behind[back]) for ahead, behind in zip(columns, reverse, strict=True)]
+    try:
+        graph = IntervalGraph(*columns, zones=links.zones, nodes=links.nodes)
+    except ArcError as error:
+        row = error.arc if error.arc < table.size else int(back[error.arc - table.size])
+        raise table.error(row, error.cause) from None
+    check_limit(table.header.source, graph.node_count, "nodes")
+    _warn_of_twins(graph, table.header.source)
+    graph._origin = Origin(back, links.ids(options), links.keys, _metres(links, options))
+    return graph
+
+
+def _append(first: Any, second: Any) -> Any:
+    # NumPy would join signed and unsigned integers as floats.
+    return np.concatenate([first, second], dtype=None if first.dtype == second.dtype else object)
+
+
+def _metres(links: Links, options: Options) -> Any:
+    """The lengths, kept for scenarios that are speeds. They matter only if they were asked for."""
+    if options.given("length", "length_unit"):
+        return links.metres(options)
+    with suppress(InputError):
+        return links.metres(options)
+    return None
+
+
+def _warn_of_twins(graph: IntervalGraph, source: str) -> None:
+    """A spreadsheet or a frame can write one node as both 7 and 7.0."""
+    seen: dict[str, object] = {}
+    for label in graph.nodes if graph._labels.values.dtype == object else ():
+        twin = seen.setdefault(as_text(label).removesuffix(".0"), label)
+        if twin != label:
+            warnings.warn(f"{source}: {twin!r} and {label!r} are taken as different nodes", stacklevel=2)
+            return
