@@ -46,7 +46,7 @@ def all_series(size):
 
     def points(title, settings):
         """Each setting is (x, nodes, spread, kilometres); no kilometres means random pairs."""
-        return {x: point(f"{title}, {x:,}", *setting) for x, *setting in settings}
+        return {x: point(f"{title}; {x}", *setting) for x, *setting in settings}
 
     def point(name, nodes, spread, kilometres):
         def draw():
@@ -83,7 +83,6 @@ def test_growth(cell, run_cell):
 
 
 def report(section):
-    network.cache_clear()
     plan = PLANS[section.size]
     series = [
         Series(axis, label, {x: section.results[each.name, "auto"] for x, each in points.items()})
