@@ -1,5 +1,7 @@
 """What the tests of batches share."""
 
+import csv
+import io
 import time
 
 import pytest
@@ -7,6 +9,10 @@ import pytest
 
 def answers(outcomes):
     return [each.to_dict() | {"seconds": None} for each in outcomes]
+
+
+def rows_of(text):
+    return [row | {"seconds": None} for row in csv.DictReader(io.StringIO(text, newline=""))]
 
 
 def wait_until(condition):

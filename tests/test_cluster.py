@@ -2,15 +2,17 @@
 
 import itertools
 import os
+import socket
 from types import SimpleNamespace
 
 import psutil
 import pytest
-from batches import answers, wait_until
-from reference import grid
+from batches import answers, rows_of, wait_until
+from reference import EXAMPLE, grid
 
 import robustsp
 
+dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")
 
 CITY = grid(5, 3, 3, "road")
@@ -105,6 +107,23 @@ def test_a_client_that_vanishes_leaves_no_graph_behind(client):
     wait_until(lambda: not any(residents(client).values()))
     with pytest.raises(robustsp.SolverError, match="lost the Dask scheduler"):
         list(outcomes)
+
+
+def test_the_command_line(client, cli):
+    words = "batch", EXAMPLE, EXAMPLE.with_name("trips.csv")
+    status, output, _ = cli(*words, "--scheduler", client.scheduler.address)
+    assert status == 0
+    assert rows_of(output) == rows_of(cli(*words, "--workers", 1)[1])
+
+
+def test_a_scheduler_that_does_not_answer(cli, tmp_path):
+    with socket.socket() as deaf, dask.config.set({"distributed.comm.timeouts.connect": "0.2s"}):
+        deaf.bind(("127.0.0.1", 0))
+        address = f"127.0.0.1:{deaf.getsockname()[1]}"
+        status, _, errors = cli("batch", EXAMPLE, EXAMPLE, "--scheduler", address, "-o", tmp_path / "out.csv")
+    assert status == 2
+    assert f"no Dask scheduler answers at {address}" in errors
+    assert not list(tmp_path.iterdir())
 
 
 def test_something_else_is_no_client():

@@ -12,7 +12,7 @@ import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import IO, Literal
+from typing import IO
 
 from robustsp.batch.outcome import Outcome
 from robustsp.errors import InputError
@@ -102,9 +102,9 @@ def open_table(
     path: str,
     mark: str,
     pairs: Iterable[tuple[Label, Label]],
-    if_exists: Literal["refuse", "resume", "overwrite"],
+    *, resume: bool, overwrite: bool,
 ) -> Iterator[BatchTable]:
-    flags = os.O_CREAT | (os.O_EXCL if if_exists == "refuse" else 0)
+    flags = os.O_CREAT | (0 if resume or overwrite else os.O_EXCL)
     try:
         # Not mode "w", which would empty the file before we know that no other run is writing it.
         file = open(path, "r+b", opener=lambda name, usual: os.open(name, usual | flags, 0o666))  # noqa: SIM115
@@ -113,7 +113,7 @@ def open_table(
     with file:
         _lock(file, path)
         table = BatchTable(file, path, mark)
-        if if_exists == "resume":
+        if resume:
             table.resume(pairs)
         else:
             file.truncate()

@@ -1,7 +1,122 @@
 """`robustsp batch`."""
 
-from robustsp.cli.options import Commands
+import argparse
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
+from itertools import islice
+from typing import Any
+
+from robustsp.batch import Outcome, solve_many
+from robustsp.batch.pairs import Pairs, open_pairs
+from robustsp.batch.table import BatchTable, fingerprint, open_table
+from robustsp.cli.network import add_network_arguments, load_network
+from robustsp.cli.options import Commands, add_solver_arguments, solver_options
+from robustsp.cli.outputs import check_output
+from robustsp.errors import InputError
+from robustsp.text import count
 
 
 def register(commands: Commands) -> None:
-    """The command is not offered yet."""
+    parser = commands.add_parser(
+        "batch",
+        help="solve many trips on one network",
+        description="Solve each pair of a table, and write one CSV row for each, in the same order. "
+        "A pair that is unknown or unreachable gets a row that says so.",
+        epilog="example: robustsp batch examples/commute.csv examples/trips.csv -o routes.csv",
+    )
+    parser.add_argument("-o", "--output", metavar="OUT.csv", help="where to write (default: standard output)")
+    existing = parser.add_mutually_exclusive_group()
+    existing.add_argument("--resume", action="store_true", help="complete the output of a run that was stopped")
+    existing.add_argument("--overwrite", action="store_true", help="replace the output if it exists")
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--workers", type=_workers, metavar="N", help="processes (default: one for each core)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="solve on this Dask cluster instead")
+    parser.add_argument(
+        "--pair-columns", type=_two_columns, metavar="S,T", help="the columns of PAIRS, by name or position"
+    )
+    add_solver_arguments(parser)
+    add_network_arguments(parser)
+    parser.add_argument("pairs", metavar="PAIRS", help="a table with the columns source and target")
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    options = solver_options(arguments)
+    _check_output(arguments)
+    with ExitStack() as stack:
+        if arguments.scheduler is not None:
+            from robustsp.batch.cluster import connect
+
+            where = {"client": stack.enter_context(connect(arguments.scheduler))}
+        else:
+            where = {"workers": arguments.workers or _cores()}
+        graph = load_network(arguments)
+        pairs = stack.enter_context(open_pairs(arguments.pairs, graph, arguments.pair_columns, arguments.encoding))
+        mark = fingerprint(graph, arguments.method, arguments.time_limit, arguments.gap)
+        table = stack.enter_context(_table(arguments, mark, pairs))
+        outcomes = solve_many(graph, islice(pairs, table.statuses.total(), None), **where, **options)
+        try:
+            _fill(table, stack.enter_context(closing(outcomes)), pairs.count, arguments)
+        except BaseException:
+            if arguments.output:
+                _say(f"stopped after {table.statuses.total():,} of {count(pairs.count, 'pair')}; --resume goes on")
+            raise
+    tally = ", ".join(f"{rows:,} {status}" for status, rows in table.statuses.most_common())
+    _say(count(pairs.count, "pair") + (tally and f": {tally}"))
+
+
+def _check_output(arguments: argparse.Namespace) -> None:
+    path = arguments.output
+    if path is None:
+        if arguments.resume:
+            raise InputError("--resume needs the file to complete: give -o OUT.csv")
+        return
+    check_output(path, arguments)
+    if path == "-" or (os.path.exists(path) and not os.path.isfile(path)):
+        raise InputError(f"-o takes a plain file, not {path}; without it, the rows go to standard output")
+    if path.lower().endswith((".gz", ".bz2", ".xz", ".zip", ".tsv", ".xlsx", ".parquet", ".json")):
+        raise InputError(f"cannot write {path}: batch writes plain CSV, so name it .csv")
+    if os.path.exists(path) and not (arguments.resume or arguments.overwrite):
+        raise InputError(f"{path} exists; give --resume to complete it, or --overwrite to replace it")
+
+
+def _table(arguments: argparse.Namespace, mark: str, pairs: Pairs) -> AbstractContextManager[BatchTable]:
+    if arguments.output:
+        return open_table(arguments.output, mark, pairs, resume=arguments.resume, overwrite=arguments.overwrite)
+    table = BatchTable(sys.stdout.buffer, "standard output", mark)
+    table.begin()
+    return nullcontext(table)
+
+
+def _fill(table: BatchTable, outcomes: Iterator[Outcome], total: int, arguments: argparse.Namespace) -> None:
+    if sys.stderr.isatty() and (arguments.output or not sys.stdout.isatty()):
+        from tqdm import tqdm
+
+        # Pairs differ too much in time for the latest few to foretell the rest, hence no smoothing.
+        done = table.statuses.total()
+        outcomes = tqdm(outcomes, total=total, initial=done, unit=" pairs", smoothing=0, miniters=1, leave=False)
+    for outcome in outcomes:
+        table.append(outcome)
+
+
+def _say(message: str) -> None:
+    print(f"robustsp: {message}", file=sys.stderr)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _workers(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"must be a whole number of 1 or more, not {text!r}")
+    return int(text)
+
+
+def _two_columns(text: str) -> tuple[str, str]:
+    if text.count(",") != 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not two columns; write them like origin,destination or 2,3")
+    source, target = text.split(",")
+    return source, target

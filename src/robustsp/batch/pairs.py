@@ -1,0 +1,79 @@
+"""A file of pairs: read and checked once, then gone through as often as needed, never held in memory."""
+
+import json
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import IO
+
+from robustsp.errors import InputError
+from robustsp.graph import IntervalGraph
+from robustsp.io.names import Header
+from robustsp.io.options import Options
+from robustsp.io.output import unescape_cell
+from robustsp.io.tables import open_rows
+from robustsp.labels import Label
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """Each iteration starts again from the first pair, and ends any earlier one."""
+
+    spool: IO[str]
+    count: int
+
+    def __iter__(self) -> Iterator[tuple[Label, Label]]:
+        self.spool.seek(0)
+        return ((source, target) for source, target in map(json.loads, self.spool))
+
+
+@contextmanager
+def open_pairs(
+    path: str, graph: IntervalGraph, columns: tuple[str, str] | None, encoding: str | None
+) -> Iterator[Pairs]:
+    # The copy lets a pipe be counted, and keeps a long run safe from edits to the file.
+    with tempfile.TemporaryFile("w+", encoding="ascii") as spool:
+        count = 0
+        # Given as an option, the names of the chosen columns help to recognise the header.
+        with open_rows(path, Options({"encoding": encoding, "id": columns})) as rows:
+            header, width = rows.header, len(rows.header.names)
+            chosen = _columns(header, columns)
+            _check_is_no_pair(header, chosen, graph)
+            for line, cells in rows:
+                if any(cells[width:]):
+                    raise InputError(
+                        f"{header.source}, line {line}: {len(cells)} cells, but the table has {width} columns"
+                    )
+                cells += [""] * (width - len(cells))
+                pair = [graph._labels.as_typed(unescape_cell(cells[column])) for column in chosen]
+                print(json.dumps(pair), file=spool)
+                count += 1
+        yield Pairs(spool, count)
+
+
+def _columns(header: Header, choices: tuple[str, str] | None) -> list[int]:
+    if choices:
+        found = [column for column in map(header.lookup, choices) if column is not None]
+        if len(set(found)) < 2:
+            raise header.error(f"--pair-columns must name two different columns, not {','.join(choices)}")
+        return found
+    # Its errors advise the flags for a network's columns.
+    with suppress(InputError):
+        if found := header.find_pair(("tail", "head")):
+            return found
+    if len(header.names) == 2:
+        return [0, 1]
+    raise header.error(
+        "cannot tell which columns hold the pairs; head them source and target, or give --pair-columns"
+    )
+
+
+def _check_is_no_pair(header: Header, columns: list[int], graph: IntervalGraph) -> None:
+    names = [header.names[column] for column in columns]
+    is_ours = not header.present or names == ["source", "target"]
+    if not is_ours and any(graph._labels.as_typed(name) in graph for name in names):
+        raise InputError(
+            f"{header.source}: the row with {names[0]!r} and {names[1]!r} could be a header or a pair; "
+            "start the file with the header source,target"
+        )
