@@ -148,6 +148,6 @@ def test_text_and_json():
     lines = [line.split() for line in str(comparison).splitlines()]
     assert lines[2] == ["min-max", "regret", "A", "16", "22.5", "29", "21", "10"]
     assert lines[3] == ["best", "at", "lower", "B", "13", "21.5", "30", "23", "11"]
-    assert "A: home -> ramp -> market -> bridge -> work" in str(comparison)
+    assert "A:      home -> ramp -> market -> bridge -> work" in str(comparison)
     fields = json.loads(json.dumps(comparison.to_dict()))
     assert (fields["routes"]["lower"]["regret"], fields["result"]["status"]) == (11, "optimal")

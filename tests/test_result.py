@@ -41,6 +41,13 @@ def test_repr_is_one_short_line():
     assert len(text) < 130
 
 
+def test_a_long_route_is_wrapped_and_whole():
+    chain = robustsp.IntervalGraph(range(500), range(1, 501), [1] * 500, [2] * 500)
+    text = str(robustsp.solve(chain, 0, 500))
+    assert max(map(len, text.splitlines())) <= 100
+    assert " -> ".join(map(str, range(501))) in " ".join(text.split())
+
+
 @pytest.mark.parametrize("function", [robustsp.solve, robustsp.compare])
 def test_labels_stay_text_in_a_notebook_and_a_terminal(function):
     labels = ["<script>alert(1)</script>", "a & $b$", "\x1b[2J"]

@@ -167,6 +167,11 @@ Worker.solve = lambda *arguments: replies.append(solve(*arguments)) or replies[-
 pairs = iter(lambda: None if replies else ("home", "work"), None)
 graph = robustsp.read_graph({str(EXAMPLE)!r})
 print({{each.regret for each in robustsp.solve_many(graph, pairs, workers=2)}})
+
+replies.clear()
+unfinished = robustsp.solve_many(graph, iter(lambda: ("home", "work"), None), workers=2)
+while not replies:
+    next(unfinished)
 """
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph
 from robustsp.labels import Label
-from robustsp.text import duration, html_table, number, route_text
+from robustsp.text import duration, html_table, number, route_text, wrapped
 
 
 class Status(StrEnum):
@@ -74,7 +74,7 @@ class Evaluation:
         return f"<{type(self).__name__} {route_text(self.nodes, whole=False)}, {self._verdict()}>"
 
     def __str__(self) -> str:
-        return "\n".join(f"{name + ':':<8}{text}" for name, text in self._summary().items())
+        return "\n".join(wrapped(name, text) for name, text in self._summary().items())
 
     def _repr_html_(self) -> str:
         return html_table(self._summary().items(), align="left")

@@ -1,11 +1,13 @@
 """Numbers, labels and routes, written for a person."""
 
 import html
+import math
 from collections.abc import Iterable, Sequence
 
 from robustsp.labels import Label
 
 _NODES_AT_EACH_END = 6
+_LINE_WIDTH, _INDENT = 100, 8
 
 
 def number(value: float) -> str:
@@ -31,6 +33,30 @@ def route_text(nodes: Sequence[Label], *, whole: bool = True) -> str:
     if not whole and len(names) > 2 * _NODES_AT_EACH_END + 1:
         names[_NODES_AT_EACH_END:-_NODES_AT_EACH_END] = ["..."]
     return f"{' -> '.join(names)} ({count(max(len(nodes) - 1, 0), 'arc')})"
+
+
+def wrapped(name: str, text: str) -> str:
+    """The text beside its name, with a long route broken after its arrows."""
+    first, *steps = text.split(" -> ")
+    lines = [f"{name + ':':<{_INDENT - 1}} {first}"]
+    for step in steps:
+        if len(lines[-1]) + len(step) + len(" ->  ->") > _LINE_WIDTH:
+            lines[-1] += " ->"
+            lines.append(" " * _INDENT + step)
+        else:
+            lines[-1] += f" -> {step}"
+    return "\n".join(lines)
+
+
+def aligned_numbers(values: Sequence[float]) -> list[str]:
+    """The values with equally many decimals: six digits of the largest, less the zeros that all end in."""
+    largest = max(values)
+    if not 1e-3 <= largest < 1e12:
+        return [f"{value:.6g}" for value in values]
+    decimals = max(5 - math.floor(math.log10(largest)), 0)
+    while decimals and all(f"{value:.{decimals}f}".endswith("0") for value in values):
+        decimals -= 1
+    return [f"{value:.{decimals}f}" for value in values]
 
 
 def text_table(rows: Sequence[Sequence[str]]) -> str:

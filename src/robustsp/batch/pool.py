@@ -5,6 +5,7 @@ those is a process, which a thread here feeds from the same queue.
 """
 
 import pickle
+import sys
 import threading
 import warnings
 from collections import deque
@@ -53,8 +54,10 @@ def solve_in_pool(solver: Solver, trips: Trips, workers: int) -> Generator[Outco
     finally:
         for feeder in feeders:
             feeder.stop()
-        for feeder in filter(_Feeder.is_alive, feeders):
-            feeder.join()
+        # If the caller left this unfinished until Python exits, the threads no longer run.
+        if not sys.is_finalizing():
+            for feeder in filter(_Feeder.is_alive, feeders):
+                feeder.join()
     if faults := [feeder.fault for feeder in feeders if feeder.fault]:
         warnings.warn(f"{len(faults)} worker process(es) could not be started: {faults[0]}", stacklevel=2)
     trips.raise_fault()

@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from robustsp.result import Evaluation, Result
-from robustsp.text import count, html_table, number, route_text, text_table
+from robustsp.text import aligned_numbers, count, html_table, number, route_text, text_table, wrapped
 
 _TITLES = {
     "regret": "min-max regret",
@@ -60,7 +60,7 @@ class Comparison:
 
     def __str__(self) -> str:
         headings, rows = self._table()
-        notes = (f"{name}: {text}" for name, text in self._notes().items())
+        notes = (wrapped(name, text) for name, text in self._notes().items())
         return "\n".join([text_table([*zip(*headings, strict=True), *rows]), "", *notes])
 
     def _repr_html_(self) -> str:
@@ -71,9 +71,10 @@ class Comparison:
     def _table(self) -> tuple[list[tuple[str, str]], list[list[str]]]:
         fields = [name for name in _HEADINGS if getattr(self.routes["regret"], name) is not None]
         letters = self._letters()
+        columns = [aligned_numbers([getattr(route, key) for route in self.routes.values()]) for key in fields]
         rows = [
-            [_TITLES[name], letters[tuple(route.arcs)], *(f"{getattr(route, key):.6g}" for key in fields)]
-            for name, route in self.routes.items()
+            [_TITLES[name], letters[tuple(route.arcs)], *figures]
+            for (name, route), *figures in zip(self.routes.items(), *columns, strict=True)
         ]
         return [("", ""), ("", "route"), *(_HEADINGS[name] for name in fields)], rows
 
@@ -83,11 +84,15 @@ class Comparison:
         return dict(zip(distinct, "ABCDE", strict=False))
 
     def _notes(self) -> dict[str, str]:
-        letters = self._letters()
-        notes = {
-            letters[tuple(route.arcs)]: route_text(route.nodes, whole=False) for route in self.routes.values()
-        }
-        notes["Status of A"] = self.result._summary()["Status"]
+        letters, robust = self._letters(), set(self.result.arcs)
+        notes = {}
+        for route in self.routes.values():
+            text = route_text(route.nodes, whole=False)
+            # Long routes that differ in the middle would look the same.
+            if apart := len(set(route.arcs) - robust):
+                text += f", {apart} not on A"
+            notes[letters[tuple(route.arcs)]] = text
+        notes["Status"] = "A is " + self.result._summary()["Status"]
         if self.budget is not None:
             notes["Budget"] = f"at most {number(self.budget)} of a route's arcs at their upper cost"
         if self.scenario_count:

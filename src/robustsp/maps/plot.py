@@ -19,7 +19,7 @@ from robustsp.text import label_text
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_SHADES = ("#d5dadf", "#a3a7b5", "#6f6785", "#382a4a")
+_SHADES = ("#d3d9dd", "#a9b0bd", "#7d6f98", "#3d1a52")
 # More arcs than this go into an SVG or a PDF as pixels, to keep it small.
 _MOST_VECTOR_ARCS = 30_000
 _LONGEST_LABEL = 30
@@ -71,11 +71,12 @@ def _draw_network(ax: Any, drawing: Drawing, arcs: Indices) -> None:
     # The less certain of a street's two directions is drawn last, and so is the one that shows.
     order = np.argsort(shares, kind="stable")
     lines = list(map(drawing.line, arcs[order]))
+    least, most = _shading_range(shares)
     streets = require("matplotlib.collections", "plot").LineCollection(
         lines,
         array=shares[order],
         cmap=require("matplotlib.colors", "plot").LinearSegmentedColormap.from_list("uncertainty", _SHADES),
-        clim=_shading_range(shares),
+        clim=(least, most),
         linewidths=float(np.clip(55 / math.sqrt(len(arcs) + 1), 0.25, 1.5)),
         capstyle="round",
         rasterized=len(arcs) > _MOST_VECTOR_ARCS,
@@ -86,18 +87,20 @@ def _draw_network(ax: Any, drawing: Drawing, arcs: Indices) -> None:
         for line, colour in zip(lines, streets.to_rgba(shares[order]), strict=True):
             _draw_arrow(ax, line, colour, size=13, zorder=1)
     percent = require("matplotlib.ticker", "plot").PercentFormatter(1)
-    bar = ax.figure.colorbar(streets, cax=ax.inset_axes((1.02, 0.1, 0.022, 0.8)), format=percent)
+    extend = ("neither", "min", "max", "both")[np.any(shares < least) + 2 * np.any(shares > most)]
+    bar = ax.figure.colorbar(streets, cax=ax.inset_axes((1.02, 0.1, 0.022, 0.8)), format=percent, extend=extend)
     bar.set_label("uncertainty: (upper \N{MINUS SIGN} lower) / upper", fontsize=9)
     bar.ax.tick_params(labelsize=8, length=2)
     bar.outline.set_visible(False)
 
 
 def _shading_range(shares: Floats) -> tuple[float, float]:
-    """The whole tenths that enclose the shares."""
+    """The whole tenths that enclose most shares. A few extreme arcs must not flatten the rest."""
     if not len(shares):
         return 0, 1
-    least = min(math.floor(10 * shares.min()), 9)
-    return least / 10, max(math.ceil(10 * shares.max()), least + 1) / 10
+    low, high = np.quantile(shares, (0.05, 0.95), method="nearest")
+    least = min(math.floor(10 * low), 9)
+    return least / 10, max(math.ceil(10 * high), least + 1) / 10
 
 
 def _draw_result(ax: Any, drawing: Drawing, result: Evaluation) -> None:
