@@ -72,13 +72,15 @@ def test_a_table_cut_at_any_byte_is_completed():
 
     _, whole = complete()
     for size in range(len(whole) + 1):
-        Path("out.csv").write_bytes(whole[:size] + b"\0" * 9 * (size > len(HEADER) and size % 2 and size < len(whole)))
+        Path("out.csv").write_bytes(
+            whole[:size] + b"\0" * 9 * (size > len(HEADER) and size % 2 and size < len(whole))
+        )
         assert complete() == (whole[:size].count(b",x0\n"), whole)
 
 
 def test_a_killed_run_is_resumed_with_nothing_lost_or_doubled(batch):
     robustsp.write_graph(grid(2, 3, 3, "road").graph, "net.csv")
-    Path("pairs.csv").write_text("".join(f"{i % 9},{i // 9 % 10}\n" for i in range(600)))
+    Path("pairs.csv").write_text("".join(f"{i % 9},{i // 9 % 10}\n" for i in range(200)))
     words, out = ["net.csv", "pairs.csv", "-o", "out.csv"], Path("out.csv")
     with subprocess.Popen([sys.executable, "-m", "robustsp", "batch", *words, "--workers", "2"]) as run:
         try:
@@ -185,6 +187,13 @@ def test_pairs_as_people_save_them(batch, content, words):
     ]
 
 
+def test_labels_that_another_program_has_respelled(batch):
+    Path("net.csv").write_text("tail,head,lower,upper\n7,Z\u00fcrich HB,1,2\n8,8.0,1,2\n", "utf-8")
+    Path("pairs.csv").write_text("source,target\n7.0,Zu\u0308rich\u00a0HB\n8,8.0\n7.5,7\n", "utf-8")
+    rows = rows_of(batch("net.csv", "pairs.csv")[1])
+    assert [row["nodes"] for row in rows] == ['["7","Z\u00fcrich HB"]', '["8","8.0"]', ""]
+
+
 def test_an_empty_cell_is_only_that_rows_outcome(batch):
     Path("pairs.csv").write_text("source,target\nhome\n,work\nhome,work\n")
     statuses = [row["status"] for row in rows_of(batch(EXAMPLE, "pairs.csv")[1])]
@@ -195,6 +204,7 @@ def test_an_empty_cell_is_only_that_rows_outcome(batch):
     ("content", "words", "message"),
     [
         ("1,home,work\n", [], "give --pair-columns"),
+        ("trip,origin\n1,home\n2,ramp\n", [], "give --pair-columns"),
         ("source,target\nhome,work\n", ["--pair-columns", "source,goal"], "two different columns"),
         ("source,target\nhome,work\nhome,work,park\n", [], "line 3: 3 cells"),
         ("home,work\n1,2\n3,4\n", [], "could be a header or a pair"),

@@ -10,6 +10,7 @@ from reference import EXAMPLE, Case, grid, multigraph
 
 import robustsp
 from robustsp.compare.budget import budget_route
+from robustsp.solve import METHODS
 
 
 def cost(case, path, share):
@@ -151,3 +152,28 @@ def test_text_and_json():
     assert "A:      home -> ramp -> market -> bridge -> work" in str(comparison)
     fields = json.loads(json.dumps(comparison.to_dict()))
     assert (fields["routes"]["lower"]["regret"], fields["result"]["status"]) == (11, "optimal")
+
+
+def test_the_command_replays_a_table_of_days(cli):
+    days = EXAMPLE.with_name("commute-days.csv")
+    words = "compare", EXAMPLE, "--source", "home", "--target", "work", "--budget", 1, "--scenarios", days
+    status, output, _ = cli(*words, "--json")
+    fields = json.loads(output)
+    assert (status, fields["scenario_count"], fields["gap_count"], fields["budget"]) == (0, 5, 1, 1)
+    # By the ramp and the bridge the days take 15, 25, 20, 15 and 29, and at best 15, 20, 20, 15 and 22.
+    route = fields["routes"]["lower"]
+    assert (route["mean_realised_cost"], route["mean_realised_regret"], route["max_realised_regret"]) == (
+        20.8,
+        2.4,
+        7,
+    )
+    assert cli(*words)[1].splitlines()[3].split()[-3:] == ["20.8", "2.4", "7.0"]
+
+
+def test_ctrl_c_prints_the_best_route_so_far(cli, monkeypatch):
+    def interrupt(query):
+        raise KeyboardInterrupt
+
+    monkeypatch.setitem(METHODS, "auto", interrupt)
+    status, output, _ = cli("compare", EXAMPLE, "--source", "home", "--target", "work", "--json")
+    assert (status, json.loads(output)["result"]["status"]) == (130, "interrupted")

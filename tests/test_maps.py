@@ -84,6 +84,35 @@ def test_bad_places(ends, message):
         robustsp.snap(diamond(), target="t", **ends)
 
 
+def test_places_on_the_command_line(cli, tmp_path):
+    (tmp_path / "nodes.csv").write_text("id,lat,lon\nhome,-33.9,-70.6\nwork,-33.8,-70.6\n")
+    words = EXAMPLE, "--nodes", tmp_path / "nodes.csv", "--source-at", "-33.901,-70.6", "--target", "work"
+    for command in ("solve", "compare"):
+        status, output, errors = cli(command, *words, "--json")
+        assert status == 0
+        assert "the source is node home, 111 m from -33.901,-70.6\n" in errors
+        assert json.loads(output)["source_at"] == {"node": "home", "metres": pytest.approx(111.195, abs=1e-3)}
+    assert "wrong way round" in cli("solve", *words, "--source-at", "-70.6,-33.9")[2]
+    assert "is no place" in cli("solve", *words, "--source-at", "48,7,9,1")[2]
+
+    (tmp_path / "route.geojson").write_text("as it was")
+    status, _, errors = cli("solve", *words, "--geojson", tmp_path / "route.geojson")
+    assert status == 2
+    assert "node 'ramp', which is on the route but has none" in errors
+    assert (tmp_path / "route.geojson").read_text() == "as it was"
+
+
+def test_a_route_through_stuttgart_follows_its_streets(cli, data, tmp_path):
+    pytest.importorskip("osmium")
+    ends = "--source-at", "48.7446,9.0999", "--target-at", "48.7330,9.1032"
+    extract = data / "raw/osm/stuttgart-vaihingen-nord.osm.pbf"
+    assert cli("solve", extract, *ends, "--geojson", tmp_path / "route.geojson")[0] == 0
+    for feature in json.loads((tmp_path / "route.geojson").read_text())["features"]:
+        points = feature["geometry"]["coordinates"]
+        assert len(points) > len(feature["properties"]["nodes"])
+        assert [*points[0], *points[-1]] == pytest.approx([9.0999, 48.7446, 9.1032, 48.733], abs=1e-4)
+
+
 def test_geojson_follows_the_streets():
     graph = diamond()
     bend = [[9, 60], [9, 59.95], [9.1, 59.95]]

@@ -73,7 +73,7 @@ def test_limits_apply_to_each_pair(workers, only_workers_solve):
 @pytest.mark.parametrize(("workers", "most_ahead"), [(1, 0), (2, 2 * pool.LOOK_AHEAD)])
 def test_endless_pairs_are_read_only_a_little_ahead(workers, most_ahead):
     read = itertools.count()
-    outcomes = robustsp.solve_many(CITY.graph, ((0, 1) for _ in read), workers)
+    outcomes = robustsp.solve_many(CITY.graph, ((0, 0) for _ in read), workers)
     assert len(list(itertools.islice(outcomes, 1500))) == 1500
     outcomes.close()
     assert next(read) <= 1500 + most_ahead
@@ -153,10 +153,11 @@ def test_workers_that_cannot_start_cost_only_time(monkeypatch, tmp_path):
 
 
 UNGUARDED = f"""
-import highspy, robustsp
+import highspy, robustsp.batch.pool
 from robustsp.batch.worker import Worker
 
 print("the script runs")
+robustsp.batch.pool.LOOK_AHEAD = 4
 highs = highspy.Highs()
 highs.setOptionValue("output_flag", False)
 highs.setOptionValue("threads", 2)

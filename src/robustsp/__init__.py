@@ -6,8 +6,7 @@ from robustsp.errors import InputError, NoPathError, RobustSPError, SolverError
 from robustsp.evaluate import evaluate
 from robustsp.generators import generate
 from robustsp.graph import IntervalGraph
-from robustsp.io import read_graph
-from robustsp.io.output import write_graph
+from robustsp.io import read_graph, read_scenarios, write_graph
 from robustsp.maps import Snap, plot_bounds, plot_route, snap, to_geojson
 from robustsp.result import Evaluation, Result, Round, Status
 from robustsp.solve import solve
@@ -34,6 +33,7 @@ __all__ = [
     "plot_bounds",
     "plot_route",
     "read_graph",
+    "read_scenarios",
     "snap",
     "solve",
     "solve_many",

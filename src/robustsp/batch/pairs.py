@@ -1,7 +1,9 @@
 """A file of pairs: read and checked once, then gone through as often as needed, never held in memory."""
 
 import json
+import re
 import tempfile
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -9,7 +11,7 @@ from typing import IO
 
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph
-from robustsp.io.names import Header
+from robustsp.io.names import USUAL, Header
 from robustsp.io.options import Options
 from robustsp.io.output import unescape_cell
 from robustsp.io.tables import open_rows
@@ -46,10 +48,24 @@ def open_pairs(
                         f"{header.source}, line {line}: {len(cells)} cells, but the table has {width} columns"
                     )
                 cells += [""] * (width - len(cells))
-                pair = [graph._labels.as_typed(unescape_cell(cells[column])) for column in chosen]
+                pair = [_label(graph, unescape_cell(cells[column])) for column in chosen]
                 print(json.dumps(pair), file=spool)
                 count += 1
         yield Pairs(spool, count)
+
+
+def _label(graph: IntervalGraph, text: str) -> Label:
+    """The node that is written like this, or else the one that other programs would write so."""
+
+    def spellings() -> Iterator[str]:
+        yield text
+        # A data frame writes 7 as 7.0 once its column has a gap. Longer numbers lose digits that way.
+        if whole := re.fullmatch(r"(-?[0-9]{1,15})\.0+", text):
+            yield whole[1]
+        for form in ("NFC", "NFD"):
+            yield unicodedata.normalize(form, text.replace("\N{NO-BREAK SPACE}", " "))
+
+    return next((label for label in map(graph._labels.as_typed, spellings()) if label in graph), text)
 
 
 def _columns(header: Header, choices: tuple[str, str] | None) -> list[int]:
@@ -62,7 +78,8 @@ def _columns(header: Header, choices: tuple[str, str] | None) -> list[int]:
     with suppress(InputError):
         if found := header.find_pair(("tail", "head")):
             return found
-    if len(header.names) == 2:
+    # With a header such as trip,origin, a column is missing.
+    if len(header.names) == 2 and not header.matching(USUAL["tail"] | USUAL["head"] | USUAL["id"]):
         return [0, 1]
     raise header.error(
         "cannot tell which columns hold the pairs; head them source and target, or give --pair-columns"

@@ -102,7 +102,9 @@ def open_table(
     path: str,
     mark: str,
     pairs: Iterable[tuple[Label, Label]],
-    *, resume: bool, overwrite: bool,
+    *,
+    resume: bool,
+    overwrite: bool,
 ) -> Iterator[BatchTable]:
     flags = os.O_CREAT | (0 if resume or overwrite else os.O_EXCL)
     try:

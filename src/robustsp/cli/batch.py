@@ -6,7 +6,6 @@ import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
 from itertools import islice
-from typing import Any
 
 from robustsp.batch import Outcome, solve_many
 from robustsp.batch.pairs import Pairs, open_pairs
@@ -28,7 +27,9 @@ def register(commands: Commands) -> None:
     )
     parser.add_argument("-o", "--output", metavar="OUT.csv", help="where to write (default: standard output)")
     existing = parser.add_mutually_exclusive_group()
-    existing.add_argument("--resume", action="store_true", help="complete the output of a run that was stopped")
+    existing.add_argument(
+        "--resume", action="store_true", help="complete the output of a run that was stopped"
+    )
     existing.add_argument("--overwrite", action="store_true", help="replace the output if it exists")
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--workers", type=_workers, metavar="N", help="processes (default: one for each core)")
@@ -53,7 +54,9 @@ def run(arguments: argparse.Namespace) -> None:
         else:
             where = {"workers": arguments.workers or _cores()}
         graph = load_network(arguments)
-        pairs = stack.enter_context(open_pairs(arguments.pairs, graph, arguments.pair_columns, arguments.encoding))
+        pairs = stack.enter_context(
+            open_pairs(arguments.pairs, graph, arguments.pair_columns, arguments.encoding)
+        )
         mark = fingerprint(graph, arguments.method, arguments.time_limit, arguments.gap)
         table = stack.enter_context(_table(arguments, mark, pairs))
         outcomes = solve_many(graph, islice(pairs, table.statuses.total(), None), **where, **options)
@@ -61,7 +64,8 @@ def run(arguments: argparse.Namespace) -> None:
             _fill(table, stack.enter_context(closing(outcomes)), pairs.count, arguments)
         except BaseException:
             if arguments.output:
-                _say(f"stopped after {table.statuses.total():,} of {count(pairs.count, 'pair')}; --resume goes on")
+                done = f"{table.statuses.total():,} of {count(pairs.count, 'pair')}"
+                _say(f"stopped after {done}; --resume will complete {arguments.output}")
             raise
     tally = ", ".join(f"{rows:,} {status}" for status, rows in table.statuses.most_common())
     _say(count(pairs.count, "pair") + (tally and f": {tally}"))
@@ -84,7 +88,9 @@ def _check_output(arguments: argparse.Namespace) -> None:
 
 def _table(arguments: argparse.Namespace, mark: str, pairs: Pairs) -> AbstractContextManager[BatchTable]:
     if arguments.output:
-        return open_table(arguments.output, mark, pairs, resume=arguments.resume, overwrite=arguments.overwrite)
+        return open_table(
+            arguments.output, mark, pairs, resume=arguments.resume, overwrite=arguments.overwrite
+        )
     table = BatchTable(sys.stdout.buffer, "standard output", mark)
     table.begin()
     return nullcontext(table)
@@ -96,7 +102,9 @@ def _fill(table: BatchTable, outcomes: Iterator[Outcome], total: int, arguments:
 
         # Pairs differ too much in time for the latest few to foretell the rest, hence no smoothing.
         done = table.statuses.total()
-        outcomes = tqdm(outcomes, total=total, initial=done, unit=" pairs", smoothing=0, miniters=1, leave=False)
+        outcomes = tqdm(
+            outcomes, total=total, initial=done, unit=" pairs", smoothing=0, miniters=1, leave=False
+        )
     for outcome in outcomes:
         table.append(outcome)
 
@@ -117,6 +125,8 @@ def _workers(text: str) -> int:
 
 def _two_columns(text: str) -> tuple[str, str]:
     if text.count(",") != 1:
-        raise argparse.ArgumentTypeError(f"{text!r} is not two columns; write them like origin,destination or 2,3")
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not two columns; write them like origin,destination or 2,3"
+        )
     source, target = text.split(",")
     return source, target

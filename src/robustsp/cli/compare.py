@@ -1,7 +1,54 @@
 """`robustsp compare`."""
 
-from robustsp.cli.options import Commands
+import argparse
+
+from robustsp.cli.ends import add_end_arguments, find_ends
+from robustsp.cli.network import add_network_arguments, add_scenario_arguments, load_network, load_scenarios
+from robustsp.cli.options import Commands, add_json_argument, add_solver_arguments, print_json, solver_options
+from robustsp.cli.progress import closing_bounds
+from robustsp.compare import check_budget, compare
+from robustsp.solve import Interrupted
 
 
 def register(commands: Commands) -> None:
-    """The command is not offered yet."""
+    parser = commands.add_parser(
+        "compare",
+        help="set the robust route beside those that simpler rules choose",
+        description="Price the min-max regret route and the routes that are best at lower, midpoint and "
+        "upper costs, and replay them in observed scenarios.",
+        epilog="example: robustsp compare examples/commute.csv --source home --target work --budget 1",
+    )
+    add_end_arguments(parser)
+    parser.add_argument(
+        "--budget",
+        type=float,
+        metavar="GAMMA",
+        help="add the route that is best when at most this many arcs take their upper cost",
+    )
+    add_json_argument(parser)
+    add_scenario_arguments(parser)
+    add_solver_arguments(parser)
+    add_network_arguments(parser)
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    options = solver_options(arguments) | {"budget": check_budget(arguments.budget)}
+    graph = load_network(arguments)
+    scenarios = load_scenarios(arguments, graph)
+    ends = find_ends(graph, arguments)
+    try:
+        with closing_bounds() as on_round:
+            comparison = compare(
+                graph, ends.source, ends.target, scenarios=scenarios, **options, on_round=on_round
+            )
+    except Interrupted as interrupted:
+        if arguments.json:
+            print_json({"result": interrupted.result.to_dict()} | ends.snaps)
+        else:
+            print(interrupted.result)
+        raise
+    if arguments.json:
+        print_json(comparison.to_dict() | ends.snaps)
+    else:
+        print(comparison)

@@ -60,11 +60,14 @@ class Drawing:
         return centre - half, centre + half
 
     def arcs_within(self, low: Floats, high: Floats) -> Indices:
-        """The open arcs, loops apart, that come near this view."""
+        """The open arcs that come near this view."""
         graph, slack = self.graph, (high - low) / 4
         ends = self.points[graph._tail], self.points[graph._head]
         near = (np.maximum(*ends) >= low - slack) & (np.minimum(*ends) <= high + slack)
-        shown = near.all(axis=1) & (graph._lower < np.inf) & (graph._tail != graph._head)
+        shown = near.all(axis=1) & (graph._lower < np.inf)
+        if self.is_diagram:
+            # A loop has no direction for its arrow.
+            shown &= graph._tail != graph._head
         return np.flatnonzero(shown).astype(np.int32)
 
     def free_side(self, node: int, route_arcs: list[int]) -> tuple[float, float]:
@@ -82,7 +85,10 @@ class Drawing:
             return 0, 1
         gaps = np.diff(angles, append=angles[0] + 2 * math.pi)
         angle = angles[gaps.argmax()] + gaps.max() / 2
-        return math.cos(angle), math.sin(angle)
+        if self.is_diagram:
+            return math.cos(angle), math.sin(angle)
+        # A route often ends near the side of a map, where a long label beside it would stick out.
+        return 0, math.copysign(1, math.sin(angle))
 
     def _unwrapped(self, points: Floats) -> Floats:
         return np.column_stack([points[:, 0] % 360, points[:, 1]]) if self._wraps else points

@@ -86,9 +86,11 @@ def _draw_network(ax: Any, drawing: Drawing, arcs: Indices) -> None:
     if drawing.is_diagram:
         for line, colour in zip(lines, streets.to_rgba(shares[order]), strict=True):
             _draw_arrow(ax, line, colour, size=13, zorder=1)
-    percent = require("matplotlib.ticker", "plot").PercentFormatter(1)
     extend = ("neither", "min", "max", "both")[np.any(shares < least) + 2 * np.any(shares > most)]
-    bar = ax.figure.colorbar(streets, cax=ax.inset_axes((1.02, 0.1, 0.022, 0.8)), format=percent, extend=extend)
+    bar = ax.figure.colorbar(
+        streets, cax=ax.inset_axes((1.02, 0.1, 0.022, 0.8)), format="{x:.0%}", extend=extend
+    )
+    bar.set_ticks(np.arange(least, most + 0.01, 0.1 if most - least > 0.35 else 0.05))
     bar.set_label("uncertainty: (upper \N{MINUS SIGN} lower) / upper", fontsize=9)
     bar.ax.tick_params(labelsize=8, length=2)
     bar.outline.set_visible(False)
@@ -120,7 +122,7 @@ def _draw_result(ax: Any, drawing: Drawing, result: Evaluation) -> None:
     title = f"Worst-case regret {result.regret:.5g}"
     if isinstance(result, Result):
         proven = result.status == Status.OPTIMAL
-        title += ", proven least" if proven else f"; the least is at least {result.lower_bound:.5g}"
+        title += ", proven optimal" if proven else f"; the least is at least {result.lower_bound:.5g}"
     ax.set_title(title, loc="left", color=INK)
 
 
