@@ -22,7 +22,7 @@ from robustsp.errors import SolverError
 
 # Pairs in hand for each worker: enough to go on past a slow pair, and a few megabytes of results.
 LOOK_AHEAD = 256
-_CHUNK_SECONDS = 0.08
+_CHUNK_SECONDS = 0.15
 
 # None tells a feeder to stop.
 _Queue: TypeAlias = SimpleQueue[tuple[Ends, Future[Answer]] | None]
