@@ -10,7 +10,7 @@ from robustsp.graph import IntervalGraph
 from robustsp.io.options import Options, flag
 from robustsp.io.read import FORMATS, read_graph
 from robustsp.io.scenarios import scenarios_from
-from robustsp.io.units import METRES, METRES_PER_SECOND
+from robustsp.io.units import METRES, PACES
 
 
 def add_network_arguments(parser: argparse.ArgumentParser) -> None:
@@ -63,7 +63,7 @@ def add_network_arguments(parser: argparse.ArgumentParser) -> None:
     add("--percentiles", type=float, nargs=2, metavar=("LOW", "HIGH"), help="default: 0 100")
     add("--missing", type=float, action="append", metavar="V", help="a value that marks a gap, such as 0")
     add("--unobserved", choices=("close", "zero", "weight"), help="what to do with an arc that has none")
-    add("--speed-unit", choices=METRES_PER_SECOND, help="they, or --speed, are speeds in this unit")
+    add("--speed-unit", choices=PACES, help="they, or --speed, are speeds in this unit")
     add("--length", metavar="COL", help="the lengths that turn speeds into seconds")
     add("--length-unit", choices=METRES, help="their unit, unless the column's name gives it")
 

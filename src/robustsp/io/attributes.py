@@ -10,7 +10,6 @@ from robustsp.errors import InputError
 from robustsp.io.coordinates import places_in
 from robustsp.io.links import Links, Places
 from robustsp.io.names import Header
-from robustsp.io.roads import is_road_table
 from robustsp.io.table import Table
 from robustsp.labels import label_column
 
@@ -48,7 +47,6 @@ def attribute_links(
         keys=np.fromiter(keys, object, len(keys)) if keys and keys[0] is not None else None,
         nodes=list(nodes),
         places=_places(source, nodes),
-        length_unit="m" if is_road_table(table.header) else None,
     )
 
 

@@ -55,14 +55,14 @@ def _node_table(table: Table, options: Options) -> Places:
     header = table.header
     columns = header.select("node_columns", options["node_columns"])
     if not columns and header.present:
-        return places_in(table, table.texts(_usual(header, "node")))
+        return places_in(table, table.filled_texts(_usual(header, "node")))
     if not columns and len(header.names) == 3:
         first, second = np.nanmax(np.abs(_points(table, 1, 2)), axis=0, initial=0)
         # Only a longitude can be above 90, and only a projected coordinate above 180.
         columns = [0, 2, 1] if first <= 90 < second <= 180 else [0, 1, 2] if max(first, second) > 90 else []
     if len(columns) != 3:
         raise header.error(f"cannot tell the columns of id, x and y; {_ADVICE}")
-    return Places(header.source, table.texts(columns[0]), _points(table, columns[1], columns[2]))
+    return Places(header.source, table.filled_texts(columns[0]), _points(table, columns[1], columns[2]))
 
 
 def _usual(header: Header, role: str) -> int:

@@ -84,7 +84,7 @@ class File:
         fault = self._first_fault(encoding)
         if fault is None:
             return encoding
-        if stated or self._first_fault("cp1252") is not None:
+        if stated or self._has_utf8_letters() or self._first_fault("cp1252") is not None:
             raise InputError(f"{self.name}, line {fault}: not {encoding} text; give its --encoding")
         warnings.warn(
             f"{self.name}, line {fault}: not UTF-8, so the file is read as Windows-1252; "
@@ -92,6 +92,11 @@ class File:
             stacklevel=2,
         )
         return "cp1252"
+
+    def _has_utf8_letters(self) -> bool:
+        """If so, the file is damaged UTF-8 or in an Asian code page, and Windows-1252 would garble it."""
+        chunks = iter(partial(self.bytes().read, _CHUNK), b"")
+        return not all(chunk.decode("utf-8", "ignore").isascii() for chunk in chunks)
 
     def _first_fault(self, encoding: str) -> int | None:
         """The first line that does not decode."""

@@ -14,7 +14,7 @@ from robustsp.io.names import Header
 from robustsp.io.options import Options
 from robustsp.io.table import Table
 from robustsp.io.tables import side_table
-from robustsp.io.units import METRES, METRES_PER_SECOND, unit_in
+from robustsp.io.units import METRES, PACES, unit_in
 
 # A shapefile cuts the names of columns to ten letters.
 _WHOLE_NAMES = {"from_node_": "from_node_id", "allowed_us": "allowed_uses"}
@@ -87,7 +87,7 @@ def _with_units(links: Links, config_path: str | None, options: Options) -> Link
         config = {column[-2].casefold(): column[-1] for column in columns}
     source, header = links.table.header.source, links.table.header
     length_unit = unit_in(config.get("long_length", ""), METRES)
-    speed_unit = unit_in(config.get("speed", ""), METRES_PER_SECOND)
+    speed_unit = unit_in(config.get("speed", ""), PACES)
     if not options.given("weight", "lower", "upper", "nominal", "mean") and header.named("lower") is None:
         if not (length_unit or options.given("length_unit")) or not (
             speed_unit or options.given("speed_unit")

@@ -12,7 +12,7 @@ from robustsp.io.links import Links
 from robustsp.io.names import USUAL
 from robustsp.io.observations import joined_observations, own_observations, percentiles
 from robustsp.io.options import Options, flag
-from robustsp.io.units import METRES_PER_SECOND, unit_in
+from robustsp.io.units import PACES, unit_in
 
 _RULES = {
     "observed": ("observations", "observed"),
@@ -172,11 +172,9 @@ def _weight(links: Links, options: Options, role: str = "weight") -> Floats:
 def _seconds_at_speed(links: Links, options: Options) -> Floats:
     table = links.table
     column = table.header.require("speed", options["speed"])
-    unit = options.choice("speed_unit", METRES_PER_SECOND)
-    unit = unit or unit_in(table.header.names[column], METRES_PER_SECOND) or links.speed_unit
+    unit = options.choice("speed_unit", PACES)
+    unit = unit or unit_in(table.header.names[column], PACES) or links.speed_unit
     if unit is None:
         raise table.header.error(f"give the unit of {table.header.describe(column)} with --speed-unit")
-    speed, metres = table.amounts(column) * METRES_PER_SECOND[unit], links.metres(options)
-    if np.isnan(metres).any():
-        raise table.error(int(np.isnan(metres).argmax()), "the length has no value")
-    return np.where(speed > 0, metres / speed, np.inf)
+    speed = table.amounts(column)
+    return np.where(speed > 0, links.metres(options, needed=True) * PACES[unit] / speed, np.inf)

@@ -36,15 +36,17 @@ class Targets:
         return list(zip(map(str, self.tail.tolist()), map(str, self.head.tolist()), strict=True))
 
 
-def key_columns(header: Header, targets: Targets, options: Options) -> list[int]:
+def key_columns(table: Table, targets: Targets, options: Options) -> list[int]:
     """One column of ids, or those of tail and head, and perhaps that of a multigraph's key."""
-    has_ids = targets.origin.ids is not None
+    header, has_ids = table.header, targets.origin.ids is not None
     if options.given("join"):
         columns = header.select("join", options["join"])
         if not 1 <= len(columns) <= 3:
             raise header.error("--join takes the column of ids, or those of tail and head")
     elif not header.present:
-        columns = [0] if has_ids or len(header.names) < 3 else [0, 1]
+        columns = (
+            [0, 1] if len(header.names) > 2 and (not has_ids or _begins_with_ends(table, targets)) else [0]
+        )
     else:
         ids = _same_names(header, options, "id") or header.matching(USUAL["id"] - {"id"})
         ends = _same_names(header, options, "tail", "head") or _usual_ends(header)
@@ -59,6 +61,13 @@ def key_columns(header: Header, targets: Targets, options: Options) -> list[int]
     if len(columns) == 3 and targets.origin.keys is None:
         raise header.error("--join names a key, but the network's arcs have none")
     return columns
+
+
+def _begins_with_ends(table: Table, targets: Targets) -> bool:
+    ends = set(targets.ends())
+    return all(
+        pair in ends or pair[::-1] in ends for pair in zip(table.texts(0), table.texts(1), strict=True)
+    )
 
 
 def _same_names(header: Header, options: Options, *roles: str) -> list[int]:

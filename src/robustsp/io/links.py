@@ -10,10 +10,13 @@ from numpy.typing import NDArray
 
 from robustsp.arrays import Floats
 from robustsp.errors import InputError
+from robustsp.io.numbers import parse
 from robustsp.io.options import Options
 from robustsp.io.table import Table
-from robustsp.io.units import lengths_in_metres
+from robustsp.io.units import METRES, unit_in
 from robustsp.labels import Label
+
+_WORDS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 
 
 @dataclass(frozen=True)
@@ -62,8 +65,15 @@ class Links:
             return self.table.texts(header.require("id"))
         return None
 
-    def metres(self, options: Options) -> Floats:
-        return lengths_in_metres(self.table, options, self.length_unit)
+    def metres(self, options: Options, *, needed: bool = False) -> Floats:
+        """Each link's length, with NaN where it has none and none is needed."""
+        header = self.table.header
+        column = header.require("length", options["length"])
+        unit = options.choice("length_unit", METRES) or unit_in(header.names[column], METRES)
+        unit = unit or self.length_unit or ("m" if header.named("highway") is not None else None)
+        if unit is None:
+            raise header.error(f"give the unit of {header.describe(column)} with --length-unit")
+        return self.table.amounts(column, needed) * METRES[unit]
 
 
 def table_links(table: Table, options: Options) -> Links:
@@ -95,12 +105,9 @@ def table_links(table: Table, options: Options) -> Links:
 
 def flags(table: Table, column: int) -> Floats:
     """A column of yes and no as 1 and 0, with NaN where it is empty."""
-    meanings = dict.fromkeys(("1", "1.0", "true", "yes"), 1.0) | dict.fromkeys(
-        ("0", "0.0", "false", "no"), 0.0
-    )
-    meanings[""] = np.nan
-    texts = [text.casefold() for text in table.texts(column)]
-    for row, text in enumerate(texts):
-        if text not in meanings:
-            raise table.error(row, f"{table.header.describe(column)} must be 1 or 0, not {text!r}")
-    return np.array([meanings[text] for text in texts], float)
+    texts = table.texts(column)
+    values = [_WORDS.get(text.casefold(), parse(text)) for text in texts]
+    for row, value in enumerate(values):
+        if value is None or not (value in (0, 1) or np.isnan(value)):
+            raise table.error(row, f"{table.header.describe(column)} must be 1 or 0, not {texts[row]!r}")
+    return np.array(values, float)

@@ -19,10 +19,10 @@ from robustsp.io.nested import is_json, json_table
 from robustsp.io.options import Options, as_list, checked_number
 from robustsp.io.table import Table
 from robustsp.io.tables import side_table
-from robustsp.io.units import METRES_PER_SECOND
+from robustsp.io.units import PACES
 
-_NEVER_OBSERVED = {"", "name", "key", "lanes", "capacity", "geometry"}.union(
-    *(USUAL[role] for role in ("id", "tail", "head", "length", "scenario_key"))
+_NEVER_OBSERVED = {"", "name", "key", "lanes", "capacity", "geometry", "count", "n"}.union(
+    *(USUAL[role] for role in ("id", "tail", "head", "length", "scenario_key", "mean", "std", "variance"))
 )
 
 
@@ -68,7 +68,7 @@ def read_observations(
     source: Any, targets: Targets, metres: Callable[[], Floats], options: Options
 ) -> Observations:
     table = _table(source, targets, options)
-    keys = key_columns(table.header, targets, options)
+    keys = key_columns(table, targets, options)
     rows, links = join(table, keys, targets)
     columns = _observed_columns(table.header, keys, options, is_long=len(np.unique(links)) < len(links))
     return Observations(table, rows, links, _times(table, columns, rows, links, metres, options))
@@ -117,14 +117,14 @@ def _times(
     if len(faults := np.argwhere((values < 0) | (values == np.inf))):
         row, index = faults[0].tolist()
         cause = f"{table.header.describe(columns[index])} is {values[row, index]:g}"
-        raise table.error(row, f"{cause}; if that marks a gap, empty the cell or give it to --missing")
+        raise table.error(row, f"{cause}; a gap is an empty cell, or a number given to --missing")
     values = values[rows]
-    if unit := options.choice("speed_unit", METRES_PER_SECOND):
+    if unit := options.choice("speed_unit", PACES):
         lengths = metres()[links]
         if np.isnan(lengths).any():
             raise table.error(int(rows[np.isnan(lengths).argmax()]), "this arc has no length in the network")
         # A speed of 0 gives no time, so it is a gap.
-        values = lengths[:, None] / np.where(values > 0, values * METRES_PER_SECOND[unit], np.nan)
+        values = lengths[:, None] * PACES[unit] / np.where(values > 0, values, np.nan)
     elif zeros := np.count_nonzero(values == 0):
         warnings.warn(
             f"{source}: kept {zeros:,} time(s) of 0; if they are gaps, give --missing 0", stacklevel=2

@@ -131,7 +131,7 @@ def _links(
     ends = {*tail, *head}
     places = Places(source, list(map(str, ends)), np.array([points[node] for node in ends]))
     # Like a zone, a bollard can be reached from either side but not passed.
-    return Links(table, np.array(tail), np.array(head), zones=barriers & ends, places=places, length_unit="m")
+    return Links(table, np.array(tail), np.array(head), zones=barriers & ends, places=places)
 
 
 def _pieces(nodes: list[int], points: dict[int, Any], is_junction: Any) -> Iterator[list[int]]:

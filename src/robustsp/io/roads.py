@@ -14,7 +14,7 @@ from robustsp.io.links import Links
 from robustsp.io.names import Header
 from robustsp.io.options import Options, checked_number
 from robustsp.io.table import Table
-from robustsp.io.units import lengths_in_metres
+from robustsp.io.units import PACES
 
 
 class RoadClass(NamedTuple):
@@ -72,9 +72,7 @@ def is_road_table(header: Header) -> bool:
 
 def seconds_at_the_limit(links: Links, options: Options) -> Floats:
     table, column = links.table, links.table.header.named("maxspeed")
-    metres = lengths_in_metres(table, options, "m")
-    if np.isnan(metres).any():
-        raise table.error(int(np.isnan(metres).argmax()), "the length has no value")
+    metres = links.metres(options, needed=True)
     tagged = [""] * table.size if column is None else table.texts(column)
     limits = list(map(speed_limit, tagged))
     if unread := [text for text, limit in zip(tagged, limits, strict=True) if text and not limit]:
@@ -85,7 +83,7 @@ def seconds_at_the_limit(links: Links, options: Options) -> Floats:
         )
     usual = [max(CLASSES[name].speed for name in names) for names in _classes(table)]
     speeds = [limit or speed for limit, speed in zip(limits, usual, strict=True)]
-    return np.asarray(metres * 3.6 / np.array(speeds, float))
+    return np.asarray(metres * PACES["km/h"] / np.array(speeds, float))
 
 
 def slowdowns(table: Table, chosen: Any) -> Floats:

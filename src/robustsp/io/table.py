@@ -69,15 +69,18 @@ class Table:
             return list(map(as_text, cells))
         return [unescape_cell(cell) if isinstance(cell, str) else as_text(cell) for cell in cells]
 
+    def filled_texts(self, column: int) -> list[str]:
+        texts = self.texts(column)
+        if "" in texts:
+            raise self.error(texts.index(""), f"{self.header.describe(column)} is empty")
+        return texts
+
     def labels(self, *columns: int) -> list[NDArray[Any]]:
         """Columns of node labels: integers if every one is written as an integer, else as they are."""
         cells = [self.cells(column) for column in columns]
         if all(isinstance(values, np.ndarray) and values.dtype.kind in "iu" for values in cells):
             return [np.asarray(values) for values in cells]
-        texts = [self.texts(column) for column in columns]
-        for column, values in zip(columns, texts, strict=True):
-            if "" in values:
-                raise self.error(values.index(""), f"{self.header.describe(column)} is empty")
+        texts = list(map(self.filled_texts, columns))
         return [label_column(values, "labels") for values in (cells if self.typed else as_labels(*texts))]
 
     def numbers(self, column: int) -> Floats:
