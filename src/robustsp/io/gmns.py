@@ -38,7 +38,8 @@ def gmns_links(table: Table, options: Options) -> Links:
     source = table.header.source
     names = [_WHOLE_NAMES.get(name.casefold(), name) for name in table.header.names]
     links = _usable(table_links(replace(table, header=replace(table.header, names=names)), options), options)
-    links = replace(links, both_ways=_both_ways(links.table))
+    if not options.given("undirected"):
+        links = replace(links, both_ways=_both_ways(links.table))
     folder = os.path.dirname(source) if os.path.basename(source).casefold().startswith("link.") else None
     if folder is not None and not options.given("nodes") and (nodes := beside(folder, "node")):
         links = replace(links, places=read_places(nodes, options))
@@ -73,7 +74,7 @@ def _both_ways(table: Table) -> np.ndarray[tuple[int], np.dtype[np.bool_]] | Non
     if unknown := np.count_nonzero(np.isnan(directed)):
         warnings.warn(
             f"{table.header.source}: 'directed' is empty for {unknown:,} link(s), which are taken as one-way "
-            "unless --undirected is given",
+            "(see --undirected)",
             stacklevel=2,
         )
     return np.equal(directed, 0)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from robustsp.arrays import Floats
 from robustsp.errors import InputError
-from robustsp.io.names import Header
+from robustsp.io.names import USUAL, Header
 from robustsp.io.numbers import AMBIGUOUS, evident_marks, parse
 from robustsp.io.output import unescape_cell
 from robustsp.labels import label_column
@@ -138,7 +138,9 @@ class Table:
 
     @cached_property
     def _evident_marks(self) -> set[str]:
-        return set().union(*(evident_marks(self.cells(column)) for column in range(len(self.header.names))))
+        labels = self.header.matching(USUAL["tail"] | USUAL["head"] | USUAL["id"])
+        others = set(range(len(self.header.names))).difference(labels)
+        return set().union(*(evident_marks(self.cells(column)) for column in others))
 
 
 def as_text(value: object) -> str:
