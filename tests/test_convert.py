@@ -1,5 +1,6 @@
 """The table that `convert` writes reads back to the same answers, in this release and every later one."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -59,3 +60,16 @@ def test_convert_loses_no_file(cli, tmp_path):
     assert "is an input" in cli("convert", path, "-o", path)[2]
     assert cli("convert", EXAMPLES / "town.gr", "-o", path)[0] == 2
     assert path.read_bytes() == (EXAMPLES / "links.csv").read_bytes()
+
+
+def test_the_command_line_passes_every_option_on(cli):
+    words = ["--observed", "mon..wed", "--observed", "fri", "--percentiles", "0", "50", "--missing", "240"]
+    status, output, errors = cli("convert", EXAMPLES / "links.csv", *words)
+    assert (status, output.splitlines()[1]) == (0, "home,bridge,300,400,A,4000")
+    assert errors.endswith("skipped 2 gap(s) among 16 observations\n")
+    assert cli("convert", EXAMPLES / "town.gr", "--spread", "50%")[1].splitlines()[1] == "1,3,240,360"
+
+
+def test_info_counts_what_was_read(cli):
+    facts = json.loads(cli("info", STORED, "--json")[1])
+    assert [facts[name] for name in ("nodes", "located_nodes", "zones", "closed_arcs")] == [5, 4, 1, 1]

@@ -176,12 +176,3 @@ def test_scenarios_keep_gaps_and_are_never_misaligned():
     for seen in ("link_id,time\nA,1\nB,2\nA,3\n", "link_id,day,time\nA,1,5\nA,1,6\n"):
         with pytest.raises(InputError, match="--scenario-key"):
             read_scenarios(graph, file(seen))
-
-
-@pytest.mark.filterwarnings("always")
-def test_the_command_line_passes_every_option_on(cli):
-    words = ["--observed", "mon..wed", "--observed", "fri", "--percentiles", "0", "50", "--missing", "240"]
-    status, output, errors = cli("convert", EXAMPLES / "links.csv", *words)
-    assert (status, output.splitlines()[1]) == (0, "home,bridge,300,400,A,4000")
-    assert errors.endswith("skipped 2 gap(s) among 16 observations\n")
-    assert cli("convert", EXAMPLES / "town.gr", "--spread", "50%")[1].splitlines()[1] == "1,3,240,360"
