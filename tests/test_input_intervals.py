@@ -1,5 +1,6 @@
 """Making intervals, and observations as scenarios."""
 
+import argparse
 import json
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 from sources import EXAMPLES, file, read, with_warnings
 
 from robustsp import InputError, read_graph
+from robustsp.cli.network import add_network_arguments, add_scenario_arguments, load_network, load_scenarios
 from robustsp.io import read_scenarios
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -176,3 +178,20 @@ def test_scenarios_keep_gaps_and_are_never_misaligned():
     for seen in ("link_id,time\nA,1\nB,2\nA,3\n", "link_id,day,time\nA,1,5\nA,1,6\n"):
         with pytest.raises(InputError, match="--scenario-key"):
             read_scenarios(graph, file(seen))
+
+
+@pytest.mark.parametrize(
+    ("network", "seen", "first"),
+    [("links.csv", "link_id,mon\nA,40\n", 360), ("gmns --spread 0", "link_id,mon\n1,40\n", 40)],
+)
+def test_a_speed_unit_is_the_scenarios_unless_the_network_took_it(
+    monkeypatch, tmp_path, network, seen, first
+):
+    monkeypatch.chdir(EXAMPLES)
+    (tmp_path / "seen.csv").write_text(seen)
+    parser = argparse.ArgumentParser()
+    add_network_arguments(parser)
+    add_scenario_arguments(parser)
+    words = ["--speed-unit", "km/h", "--missing", "0", "--scenarios", str(tmp_path / "seen.csv")]
+    arguments = parser.parse_args([*network.split(), *words])
+    assert load_scenarios(arguments, load_network(arguments))[0, 0] == first

@@ -43,7 +43,9 @@ def _facts(graph: IntervalGraph) -> dict[str, Any]:
         "nodes": graph.node_count,
         "arcs": graph.arc_count,
         "zones": len(graph.zones),
-        "located_nodes": 0 if graph._coordinates is None else int(np.isfinite(graph._coordinates[:, 0]).sum()),
+        "located_nodes": 0
+        if graph._coordinates is None
+        else int(np.isfinite(graph._coordinates[:, 0]).sum()),
         "loops": int(np.sum(tail == head)),
         "parallel_arcs": len(tail) - len(np.unique(tail * graph.node_count + head)),
         "closed_arcs": graph.arc_count - len(tail),

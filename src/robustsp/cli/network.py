@@ -2,13 +2,12 @@
 
 import argparse
 import inspect
-from typing import Any
 
 from robustsp.arrays import Floats
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph
 from robustsp.io.options import Options, flag
-from robustsp.io.read import FORMATS, read_graph
+from robustsp.io.read import FORMATS, graph_from, read_graph
 from robustsp.io.scenarios import scenarios_from
 from robustsp.io.units import METRES, PACES
 
@@ -77,15 +76,15 @@ def add_network_arguments(parser: argparse.ArgumentParser) -> None:
 
 def load_network(arguments: argparse.Namespace) -> IntervalGraph:
     names = list(inspect.signature(read_graph).parameters)[1:]
-    options: dict[str, Any] = {name: getattr(arguments, name) for name in names}
-    options["slowdown"] = dict(arguments.slowdown) if arguments.slowdown else None
-    if getattr(arguments, "scenarios", None) and not arguments.observations:
-        # These then describe the scenarios alone.
-        options["join"] = None
-        if not arguments.observed:
-            options["missing"] = None
-            options["speed_unit"] = arguments.speed and arguments.speed_unit
-    return read_graph(arguments.network, **options)
+    values = {name: getattr(arguments, name) for name in names}
+    values |= {"slowdown": dict(arguments.slowdown or ()) or None, "undirected": arguments.undirected or None}
+    shared = ("join", "missing", "speed_unit") if getattr(arguments, "scenarios", None) else ()
+    options = Options(values, shared)
+    graph = graph_from(arguments.network, options)
+    if options.was_used("speed_unit") and not options.given("observations", "observed"):
+        # It was the unit of the network's own speeds, and says nothing of the scenarios.
+        arguments.speed_unit = None
+    return graph
 
 
 def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
@@ -105,8 +104,6 @@ def load_scenarios(arguments: argparse.Namespace, graph: IntervalGraph) -> Float
                 raise InputError(f"{flag(name)} needs --scenarios")
         return None
     options = vars(arguments) | {"observed": arguments.scenario_columns}
-    if arguments.speed and not (arguments.observations or arguments.observed):
-        options["speed_unit"] = None
     return scenarios_from(graph, arguments.scenarios, Options(options))
 
 

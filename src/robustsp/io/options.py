@@ -13,11 +13,16 @@ def flag(name: str) -> str:
 
 
 class Options:
-    """Looking an option up marks it as used. None stands for one that was not given."""
+    """Looking an option up marks it as used. None stands for one that was not given.
 
-    def __init__(self, values: Mapping[str, Any] | None = None) -> None:
+    Those that are `shared` with another reading need not have an effect on this one.
+    """
+
+    def __init__(self, values: Mapping[str, Any] | None = None, shared: Collection[str] = ()) -> None:
         self._values = {name: value for name, value in (values or {}).items() if value is not None}
         self._used: set[str] = set()
+        # One reading may open several files, of which only some are text.
+        self._shared = {*shared, "encoding", "decimal"}
 
     def __getitem__(self, name: str) -> Any:
         self._used.add(name)
@@ -25,6 +30,9 @@ class Options:
 
     def given(self, *names: str) -> list[str]:
         return [name for name in names if name in self._values]
+
+    def was_used(self, name: str) -> bool:
+        return name in self._used
 
     def words(self) -> list[str]:
         """Every word that might name a column, to recognise a header by."""
@@ -50,8 +58,7 @@ class Options:
         return value
 
     def check_all_used(self, place: str) -> None:
-        # One command line may read several files, of which only some are text.
-        unused = [name for name in self._values if name not in {*self._used, "encoding", "decimal"}]
+        unused = [name for name in self._values if name not in self._used | self._shared]
         if unused:
             raise InputError(f"{place}: {flag(unused[0])} has no effect on this source with these options")
 

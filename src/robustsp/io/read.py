@@ -95,7 +95,10 @@ def read_graph(
     >>> read_graph({"from": ["s", "a"], "to": ["a", "t"], "time": [4, 6]}, spread=0.5).upper.tolist()
     [6.0, 9.0]
     """
-    options = Options(locals() | {"source": None, "undirected": undirected or None})
+    return graph_from(source, Options(locals() | {"source": None, "undirected": undirected or None}))
+
+
+def graph_from(source: Any, options: Options) -> IntervalGraph:
     # A cost that overflows or is undefined is reported with its place when the graph is built.
     with np.errstate(all="ignore"):
         links = _read_links(source, options)
