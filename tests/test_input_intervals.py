@@ -40,6 +40,7 @@ SEEN = [("s", "a", 10, 30), ("a", "t", 5, 7)]
         ("mon,tue,wed,x", "4,9,2,99", {"observed": "mon..wed"}, (2, 9)),
         ("t_1,x,t_2", "4,99,2", {"observed": "T_*"}, (2, 4)),
         ("a,b,c", "4,9,2", {"observed": ["a", 5]}, (2, 4)),
+        ("a,b,c", "4,9,2", {"observed": np.array(["a", "b"]), "percentiles": np.array([0, 50])}, (4, 6.5)),
         ("a,b,c", "0.5,9,2", {"observed": "4-"}, (2, 9)),
     ],
 )

@@ -74,6 +74,9 @@ def _rows(source: str, lines: Iterable[str], delimiter: str) -> Iterator[Row]:
                 # A stray quote would swallow the rows that follow it.
                 list(csv.reader(record, delimiter=delimiter, skipinitialspace=True, strict=True))
             cells = [cell.strip() for cell in cells]
+            if delimiter == " " and cells[:1] == ["#"]:
+                # The sign that NumPy puts before a header is no column.
+                cells[:2] = [" ".join(cells[:2])]
             if any(cells):
                 yield number, cells
             number += len(record)

@@ -43,8 +43,8 @@ def split_header(source: str, rows: Iterator[Row], options: Options, *, side_fil
     if not sample:
         raise InputError(f"{source}: the file is empty")
     cells = [row for _, row in sample]
-    start = next((index for index, row in enumerate(cells) if _filled(row) > 1), 0)
     stated, known = options["header"], known_names(options)
+    start = next((index for index, row in enumerate(cells) if not _is_title(row, known)), 0)
     found = None if stated is False else _find_header(cells, start, known)
     if found is None and stated is None and _names_text_labels(cells[start], cells[start + 1 :], known):
         if not side_file:
@@ -64,11 +64,22 @@ def split_header(source: str, rows: Iterator[Row], options: Options, *, side_fil
     return Rows(header, chain(sample[start:], rows), first_line)
 
 
+def _is_title(row: list[str], known: set[str]) -> bool:
+    is_comment = row[0].startswith("# ") and count_known(row, known) < 2
+    return is_comment or _filled(row) < 2
+
+
 def _find_header(rows: list[list[str]], start: int, known: set[str]) -> int | None:
     """A row of known names above the data, or else the fullest row of words above numbers."""
     body = rows[(start + len(rows)) // 2 :]
     usual_width = Counter(map(_filled, reversed(body))).most_common(1)[0][0]
     has_numbers = any(map(_has_number, body))
+    # A title can be as wide as the table and hold a number, but not in the columns where the data does.
+    for index, row in enumerate(rows[start:] if has_numbers else (), start):
+        if _number_columns(row) >= _number_columns(rows[-1]):
+            break
+        if not _has_number(row) and count_known(row, known) > 1 and _filled(row) >= usual_width:
+            return index
     wordy = []
     for index in range(start, len(rows)):
         row = rows[index]
@@ -97,6 +108,10 @@ def _names_text_labels(row: list[str], below: list[list[str]], known: set[str]) 
     """Whether a row such as `from,to,7,8` has only known words, none of which comes again as a label."""
     words = {cell for cell in row if cell and not is_number(cell)}
     return bool(words) and count_known(row, known) == len(words) and words.isdisjoint(chain(*below))
+
+
+def _number_columns(row: list[str]) -> set[int]:
+    return {column for column, cell in enumerate(row) if is_number(cell)}
 
 
 def _has_number(row: list[str]) -> bool:

@@ -76,4 +76,6 @@ def as_list(value: Any) -> list[Any]:
     """One value or several, as a list."""
     if value is None:
         return []
+    if getattr(value, "ndim", None) == 1:
+        return list(value)
     return list(value) if isinstance(value, list | tuple | range) else [value]
