@@ -3,6 +3,7 @@
 from benchmarks.harness.figures import median_of, table, times
 from benchmarks.harness.measure import Cell
 from benchmarks.harness.workloads import workload
+from robustsp.solve import METHODS
 
 BUDGET = {"quick": 10, "full": 90}
 STEPS = {
@@ -11,6 +12,8 @@ STEPS = {
     "reduced": "+ reduction",
     "benders": "+ recombining cuts (`benders`)",
 }
+if "sweep" in METHODS:
+    STEPS["sweep"] = "+ compiled master (`sweep`)"
 NETWORKS = {
     "tiny": ["K-22-20-0.9-2"],
     "quick": ["K-30-20-0.9-2", "road-1000"],
