@@ -15,14 +15,16 @@ if CHECKED:
 else:
     COMPILE, LINK = [] if sys.platform == "win32" else ["-O3", "-g0"], []
 
-extensions = [
-    Extension(
-        ".".join(source.relative_to("src").with_suffix("").parts),
-        [source.as_posix()],
-        language="c++",
-        extra_compile_args=COMPILE,
-        extra_link_args=LINK,
-    )
+
+def extension(name: str, sources: list[str]) -> Extension:
+    language = "c++" if sources else None
+    return Extension(name, sources, language=language, extra_compile_args=COMPILE, extra_link_args=LINK)
+
+
+# Cython's support for arrays is compiled once, into this module, instead of into every one.
+SHARED = "robustsp._cython"
+extensions = [extension(SHARED, [])] + [
+    extension(".".join(source.relative_to("src").with_suffix("").parts), [source.as_posix()])
     for source in sorted(Path("src").rglob("*.pyx"))
 ]
 build = "build/checked" if CHECKED else "build"
@@ -32,6 +34,8 @@ setup(
         extensions,
         build_dir=f"{build}/cython",
         include_path=["src"],
+        shared_utility_qualified_name=SHARED,
+        nthreads=os.cpu_count() if sys.platform == "linux" else 0,
         compiler_directives={
             "language_level": 3,
             "boundscheck": CHECKED,
@@ -39,6 +43,7 @@ setup(
             "wraparound": False,
             "cdivision": True,
             "auto_pickle": False,
+            "show_performance_hints": not CHECKED,
         },
     ),
     options={"build": {"build_base": build}, "build_ext": {"parallel": os.cpu_count()}},

@@ -3,7 +3,6 @@
 from benchmarks.harness.figures import median_of, table, times
 from benchmarks.harness.measure import Cell
 from benchmarks.harness.workloads import workload
-from robustsp.solve import METHODS
 
 BUDGET = {"quick": 10, "full": 90}
 STEPS = {
@@ -11,9 +10,8 @@ STEPS = {
     "relaxed": "+ relaxation first",
     "reduced": "+ reduction",
     "benders": "+ recombining cuts (`benders`)",
+    "sweep": "+ compiled master (`sweep`)",
 }
-if "sweep" in METHODS:
-    STEPS["sweep"] = "+ compiled master (`sweep`)"
 NETWORKS = {
     "tiny": ["K-22-20-0.9-2"],
     "quick": ["K-30-20-0.9-2", "road-1000"],

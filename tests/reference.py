@@ -126,3 +126,33 @@ def grid(seed, rows, columns, style=None):
     streets += [(node, node + columns) for node in range((rows - 1) * columns)]
     arcs = [(*ends, *interval(rng, style)) for a, b in streets for ends in ((a, b), (b, a))]
     return Case(arcs, 0, rows * columns - 1)
+
+
+def maze(seed, rows, columns):
+    """A two-way grid in which a few winding corridors are cheap at best, and cross in all directions.
+
+    The ends are anywhere. Good routes and rivals must often move away from the target.
+    """
+    rng = random.Random(seed)
+    streets = grid(seed, rows, columns)
+    source, target = rng.sample(range(rows * columns), 2)
+    cheap = set()
+    for _ in range(rng.randint(2, 5)):
+        cheap.update(_winding_path(rng, streets, source, target))
+    arcs = []
+    for arc, (tail, head, _, _) in enumerate(streets.arcs):
+        lower = rng.choice([0, 0, 1, 2]) if arc in cheap else rng.randint(3, 30)
+        arcs.append((tail, head, lower, lower + rng.choice([0, 1, rng.randint(0, 8), rng.randint(0, 30)])))
+    return Case(arcs, source, target)
+
+
+def _winding_path(rng, streets, source, target):
+    stack, seen = [(None, source)], {source}
+    while stack[-1][1] != target:
+        onward = [step for step in streets.outgoing[stack[-1][1]] if step[1] not in seen]
+        if onward:
+            stack.append(rng.choice(onward))
+            seen.add(stack[-1][1])
+        else:
+            stack.pop()
+    return [arc for arc, _ in stack[1:]]

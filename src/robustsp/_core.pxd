@@ -40,6 +40,7 @@ cdef struct NodeState:
     arc_t via        # the arc by which it was reached
     int32_t place    # in the heap, or SETTLED
     uint32_t stamp   # the other fields hold only while this is the search's generation
+    int32_t tag      # for a caller that drives the search itself
 
 
 cdef struct HeapEntry:
@@ -60,6 +61,7 @@ cdef class Search:
     cdef uint32_t generation
     cdef double beyond    # what a search guided by this one assumes for nodes that it did not settle
 
+    cdef Adjacency adjacency(self) noexcept nogil
     cdef void start(self, node_t origin, double key) noexcept nogil
     cdef node_t settle(self) noexcept nogil
     cdef void reach(self, node_t node, arc_t via, double distance, double key) noexcept nogil
@@ -89,8 +91,11 @@ cdef class Workspace:
     cdef uint8_t[::1] kept       # one exactly on kept_arcs
     cdef const arc_t[::1] kept_arcs
     cdef bint reduced            # whether routes are confined to kept_arcs
+    cdef int32_t[::1] node_slot, arc_slot  # scratch for numbering a subnetwork; may hold anything
     cdef Search potential        # backward from the target, under the lower costs
-    cdef Search forward, backward
+    cdef Search from_source, to_target  # of the last reduction, under its costs
+    cdef double limit        # which a route's cost had to be below to survive that reduction
+    cdef Search forward, backward  # free for any use
 
     cdef const uint8_t* route_arcs(self) noexcept nogil
     cdef void mark(self, const arc_t[::1] arcs, uint8_t value) noexcept nogil
@@ -98,6 +103,7 @@ cdef class Workspace:
     cdef object found(self, double distance)
     cdef int check_path(self, const arc_t[::1] arcs) except -1
     cdef int check_flow(self, const arc_t[::1] arcs, const double[::1] shares) except -1
+    cdef int find_corridor(self, double dearest, vector[arc_t]& arcs) except -1 nogil
     cdef double discount(self, const arc_t[::1] arcs, const double[::1] shares) noexcept nogil
     cdef void restore(self, const arc_t[::1] arcs) noexcept nogil
     cdef double search(self, const double* cost, const uint8_t* allowed) noexcept nogil

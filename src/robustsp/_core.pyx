@@ -99,6 +99,9 @@ cdef class Search:
         free(self.heap)
         free(self.settled)
 
+    cdef Adjacency adjacency(self) noexcept nogil:
+        return self.network.incoming if self.backward else self.network.outgoing
+
     cdef void start(self, node_t origin, double key) noexcept nogil:
         self.generation += 1
         if self.generation == 0:
@@ -147,7 +150,7 @@ cdef class Search:
         allowed may be NULL. guide may be None, or a search in the other direction under costs no
         higher than these, whose distances then serve as A* potentials.
         """
-        cdef Adjacency adjacency = self.network.incoming if self.backward else self.network.outgoing
+        cdef Adjacency adjacency = self.adjacency()
         cdef bint guided = guide is not None
         cdef const NodeState* state
         cdef Link link
@@ -223,8 +226,11 @@ cdef class Workspace:
         self.rival_cost, self.route_cost = np.append(network.lower, 0.0), np.append(network.upper, 0.0)
         self.marked, self.kept = np.zeros((2, <Py_ssize_t>network.arc_count + 1), np.uint8)
         self.kept_arcs = np.empty(0, np.int32)
-        self.potential, self.backward = Search(network, True), Search(network, True)
-        self.forward = Search(network)
+        self.node_slot = np.zeros(network.node_count, np.int32)
+        self.arc_slot = np.zeros(network.arc_count, np.int32)
+        self.forward, self.from_source = Search(network), Search(network)
+        self.backward, self.to_target = Search(network, True), Search(network, True)
+        self.potential = Search(network, True)
 
     def begin(self, node_t source, node_t target):
         """Turn to a new query, and say whether it has a path. The other methods need one that has."""
@@ -313,33 +319,19 @@ cdef class Workspace:
             self.restore(arcs)
         return self.found(distance) if distance < INFINITY else None, distance - rival_cost
 
-    def reduce(self, const arc_t[::1] arcs not None, const double[::1] shares not None, double cutoff):
-        """Keep, and return, the arcs of kept routes whose regret against the flow is below cutoff."""
-        cdef Adjacency outgoing = self.network.outgoing
-        cdef const double* cost = &self.route_cost[0]
-        cdef const uint8_t* allowed = self.route_arcs()
+    def reduce(
+        self, const arc_t[::1] arcs not None, const double[::1] shares not None, double cutoff, double dearest
+    ):
+        """Keep, and return, the arcs of kept routes whose regret against the flow is below cutoff.
+
+        Arcs whose upper cost is above dearest go too.
+        """
         cdef vector[arc_t] survivors
-        cdef double limit, before
-        cdef node_t node
-        cdef Link link
-        cdef int32_t i, j
         self.check_flow(arcs, shares)
         try:
             with nogil:
-                limit = cutoff + self.discount(arcs, shares)
-                self.forward.run(self.source, NONE, cost, allowed, self.potential, limit)
-                self.backward.run(self.target, NONE, cost, allowed, self.forward, limit)
-                for i in range(self.backward.settled_count):
-                    node = self.backward.settled[i]
-                    before = settled_distance(self.forward, node) if node != self.target else INFINITY
-                    for j in range(outgoing.first[node], outgoing.first[node + 1]):
-                        link = outgoing.links[j]
-                        if link.node == node or link.node == self.source:
-                            continue
-                        if allowed and not allowed[link.arc]:
-                            continue
-                        if before + cost[link.arc] + settled_distance(self.backward, link.node) < limit:
-                            survivors.push_back(link.arc)
+                self.limit = cutoff + self.discount(arcs, shares)
+                self.find_corridor(dearest, survivors)
         finally:
             self.restore(arcs)
         result = arc_array(survivors)
@@ -375,6 +367,29 @@ cdef class Workspace:
 
     cdef double search(self, const double* cost, const uint8_t* allowed) noexcept nogil:
         return self.forward.run(self.source, self.target, cost, allowed, self.potential, INFINITY)
+
+    cdef int find_corridor(self, double dearest, vector[arc_t]& arcs) except -1 nogil:
+        cdef Adjacency outgoing = self.network.outgoing
+        cdef const double* cost = &self.route_cost[0]
+        cdef const uint8_t* allowed = self.route_arcs()
+        cdef double before, through
+        cdef node_t node
+        cdef Link link
+        cdef int32_t i, j
+        self.from_source.run(self.source, NONE, cost, allowed, self.potential, self.limit)
+        self.to_target.run(self.target, NONE, cost, allowed, self.from_source, self.limit)
+        # The first node is the target, which no simple path leaves.
+        for i in range(1, self.to_target.settled_count):
+            node = self.to_target.settled[i]
+            before = settled_distance(self.from_source, node)
+            for j in range(outgoing.first[node], outgoing.first[node + 1]):
+                link = outgoing.links[j]
+                if link.node == node or link.node == self.source or (allowed and not allowed[link.arc]):
+                    continue
+                through = before + cost[link.arc] + settled_distance(self.to_target, link.node)
+                if through < self.limit and self.network.upper[link.arc] <= dearest:
+                    arcs.push_back(link.arc)
+        return 0
 
     cdef double discount(self, const arc_t[::1] arcs, const double[::1] shares) noexcept nogil:
         """Set the route's costs to upper - width * flow, and return the flow's lower cost."""

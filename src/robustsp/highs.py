@@ -15,6 +15,7 @@ from robustsp.errors import SolverError
 # How long past its time limit HiGHS gets to hand in what it has.
 _GRACE_SECONDS = 0.3
 _POLL_SECONDS = 0.05
+_THREAD_NAME = "robustsp-highs"
 
 _Outcome = highspy.HighsModelStatus
 
@@ -145,7 +146,7 @@ class _Run:
 
     def outcome(self, seconds: float) -> MipOutcome:
         try:
-            threading.Thread(target=self._work, name="robustsp-highs").start()
+            self._start()
             while seconds > 0 and not self.done.wait(min(seconds, _POLL_SECONDS)):
                 seconds -= _POLL_SECONDS
         finally:
@@ -153,6 +154,12 @@ class _Run:
         if self._error:
             raise self._error
         return MipOutcome(self._bound, list(self._solutions))
+
+    def _start(self) -> None:
+        try:
+            threading.Thread(target=self._work, name=_THREAD_NAME).start()
+        except RuntimeError as error:
+            raise MemoryError("there is no room for a thread to run HiGHS in") from error
 
     def _work(self) -> None:
         highs = self._highs
@@ -181,6 +188,11 @@ class _Run:
 
     def _on_solution(self, event: Any) -> None:
         self._solutions.append(np.array(event.data_out.mip_solution))
+
+
+def still_running() -> bool:
+    """Whether a run that was given up has yet to notice."""
+    return any(thread.name == _THREAD_NAME for thread in threading.enumerate())
 
 
 def _require(status: object, action: str) -> None:

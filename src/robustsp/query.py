@@ -76,6 +76,11 @@ class Query:
         self._check(bound)
         self.raise_bound(bound)
 
+    def reduce(self, arcs: Indices, shares: Floats) -> Indices:
+        """Confine routes to the arcs on which one can beat the cutoff against this flow of rivals."""
+        # No rival costs more than the incumbent's upper cost, so a dearer route has too much regret.
+        return self.workspace.reduce(arcs, shares, self.cutoff, self.upper_cost + self.regret)
+
     def _check(self, bound: float) -> None:
         if not bound <= self.regret + self.tolerance:
             raise SolverError(f"a lower bound of {bound} is impossible: a route has regret {self.regret}")

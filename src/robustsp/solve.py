@@ -37,7 +37,7 @@ def solve(
 ) -> Result:
     """Find the route from source to target whose worst-case regret is least.
 
-    The search stops early after `time_limit` seconds, when the sweep would need more than
+    The search stops early after `time_limit` seconds, when a compiled search would need more than
     `memory_limit` bytes, or once the bound is within the share `gap` of the regret. It always
     returns a real route, its exact regret and a valid lower bound. `on_round` is called with
     each entry of the history as it is made.

@@ -1,17 +1,17 @@
-"""The master of the paper's section 4.2: the whole network, and one row (16) for each rival."""
+"""The master of the paper's section 4.2: one row (16) for each rival."""
 
 import math
 
 import numpy as np
 
 from robustsp.arrays import Indices
-from robustsp.formulation import RouteModel, usable_arcs
+from robustsp.formulation import RouteModel
 from robustsp.query import Query
 
 
 class ClassicMaster(RouteModel):
-    def __init__(self, query: Query) -> None:
-        super().__init__(query, usable_arcs(query), minimise_upper_cost=False)
+    def __init__(self, query: Query, choices: Indices) -> None:
+        super().__init__(query, choices, minimise_upper_cost=False)
         # The paper's z is free, which leaves its first master unbounded.
         self.model.add_columns(np.ones(1), 0, math.inf)
         self._cuts: set[bytes] = set()
@@ -24,7 +24,8 @@ class ClassicMaster(RouteModel):
         if rival.tobytes() in self._cuts:
             return False
         self._cuts.add(rival.tobytes())
+        lower, (shared, columns) = self.lower(rival), self.columns_of(rival)
         values = np.append(-self.upper(self.choices), 1.0)
-        values[self.columns_of(rival)[1]] = -self.lower(rival)
-        self.model.add_row(-self.lower(rival).sum(), math.inf, np.arange(len(values), dtype=np.int32), values)
+        values[columns] = -lower[shared]
+        self.model.add_row(-lower.sum(), math.inf, np.arange(len(values), dtype=np.int32), values)
         return True

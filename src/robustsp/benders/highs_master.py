@@ -16,7 +16,7 @@ class HighsMaster(DistanceModel):
 
     def _survivors(self, query: Query) -> Indices:
         # With the incumbent in it, the model is never infeasible and its bound can be checked.
-        return np.union1d(query.workspace.reduce(*self._flow, query.cutoff), query.route)
+        return np.union1d(query.reduce(*self._flow), query.route)
 
     def solve(self) -> list[Indices]:
         dropped = np.setdiff1d(self.choices, self._survivors(self.query))

@@ -1,5 +1,6 @@
 """The Benders loop: first on the master's relaxation, then on the master itself."""
 
+from collections.abc import Callable
 from typing import Protocol
 
 from robustsp.arrays import Indices
@@ -19,14 +20,14 @@ class Master(Protocol):
         """Take in a rival, and say whether the master has changed since it was last solved."""
 
 
-def relax(query: Query, rounds: int) -> Mixture:
+def relax(query: Query, rounds: int, enough: Callable[[Query], bool] = lambda _: False) -> Mixture:
     """Return the rivals found, mixed so as to give the best bound seen."""
     with LinearModel() as model:
         relaxation = Relaxation(query, model)
         for _ in range(rounds):
             grown = relaxation.grow()
             query.end_round("relaxation")
-            if query.finished or not grown:
+            if query.finished or not grown or enough(query):
                 break
     return relaxation.best_mixture()
 

@@ -3,7 +3,6 @@
 import argparse
 import os
 import sys
-import threading
 import warnings
 from collections.abc import Sequence
 from typing import NoReturn
@@ -11,6 +10,7 @@ from typing import NoReturn
 import robustsp
 from robustsp.cli import batch, compare, convert, evaluate, generate, info, solve
 from robustsp.errors import InputError, NoPathError, RobustSPError
+from robustsp.highs import still_running
 
 # Each module has `register(commands)`, which adds a parser whose default `run` takes the arguments.
 COMMANDS = (solve, evaluate, compare, batch, info, convert, generate)
@@ -45,7 +45,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
         status = _run(argv)
-    if argv is None and any(thread.name == "robustsp-highs" for thread in threading.enumerate()):
+    if argv is None and still_running():
         # A HiGHS run that was given up can take long to notice, and Python would wait for it.
         sys.stderr.flush()
         os._exit(status)

@@ -29,7 +29,7 @@ def add_solver_arguments(parser: argparse.ArgumentParser) -> None:
         type=_size,
         default=DEFAULT_MEMORY_LIMIT,
         metavar="SIZE",
-        help="cap on the sweep's memory, e.g. 500M (default: 2G)",
+        help="cap on a compiled search, e.g. 500M (default: 2G)",
     )
 
 

@@ -1,0 +1,71 @@
+"""The recombining master, solved by the compiled sweep."""
+
+import math
+
+from robustsp._sweep import Sweep
+from robustsp.arrays import Indices
+from robustsp.benders.mixture import Mixture
+from robustsp.query import Query
+from robustsp.result import Status
+from robustsp.sweep._budget import OutOfTime, OverMemoryLimit
+
+FIRST_BEAM = 8
+_BEAM_GROWTH = 8
+# Wider beams than this rarely find a better route, so they go for the bound alone.
+WIDEST_HEURISTIC_BEAM = 4096
+_GAME_ITERATIONS = 30
+# Reduce again once the gap has shrunk to this share of what it was at the last reduction.
+_REDUCE_AT = 0.7
+
+
+class SweepMaster:
+    def __init__(self, query: Query, rivals: Mixture, *, patient: bool) -> None:
+        """Unless patient, `solve` raises `Tangled` rather than build a stage graph out of all proportion."""
+        self._query = query
+        self._sweep = Sweep(
+            query.workspace, query.upper_cost, query.seconds_left, query.limits.memory, patient
+        )
+        for rival in rivals.paths:
+            self._sweep.add_rival(rival)
+        self._flow = self._reduced_by = rivals.flow()
+        self._flow_bound, self._reduced_at = query.lower_bound, math.inf
+
+    def add_cut(self, rival: Indices) -> bool:
+        self._sweep.add_rival(rival)
+        # Even with an old rival the master has changed: it will look back along the new route.
+        return True
+
+    def solve(self) -> list[Indices]:
+        try:
+            self._build()
+            return self._search()
+        except OutOfTime:
+            self._query.stopped_by = Status.TIME_LIMIT
+        except OverMemoryLimit:
+            self._query.stopped_by = Status.MEMORY_LIMIT
+        return []
+
+    def _build(self) -> None:
+        query = self._query
+        if query.cutoff - self._flow_bound < _REDUCE_AT * self._reduced_at:
+            self._reduced_by, self._reduced_at = self._flow, query.cutoff - self._flow_bound
+            query.reduce(*self._flow)
+        bound = self._sweep.build(*self._reduced_by, _GAME_ITERATIONS)
+        query.raise_bound(bound)
+        if self._flow_bound < bound < math.inf:
+            self._flow, self._flow_bound = self._sweep.flow(), bound
+
+    def _search(self) -> list[Indices]:
+        """Widen the beam until it finds a route below the cutoff, or has room for every label."""
+        query, beam = self._query, FIRST_BEAM
+        while not query.finished:
+            bound, walk, complete = self._sweep.search(query.cutoff, beam, beam > WIDEST_HEURISTIC_BEAM)
+            query.raise_bound(bound)
+            if walk is not None:
+                return [query.workspace.path_within(walk)]
+            if complete:
+                break
+            if beam >= WIDEST_HEURISTIC_BEAM:
+                query.end_round("master")
+            beam *= _BEAM_GROWTH
+        return []

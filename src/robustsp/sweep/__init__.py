@@ -1,0 +1,1 @@
+"""The parts of the compiled master. `robustsp._sweep` puts them together."""
