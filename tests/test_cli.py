@@ -1,0 +1,97 @@
+"""solve, evaluate and info, as a person or a script uses them."""
+
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+from reference import EXAMPLE
+
+import robustsp
+
+SOLVE = ["solve", EXAMPLE, "--source", "home", "--target", "work"]
+
+
+def test_solve_speaks_to_a_person(cli):
+    status, out, err = cli(*SOLVE)
+    assert (status, err) == (0, "")
+    for words in (
+        "home -> ramp -> market -> bridge -> work",
+        "16 to 29",
+        "at worst 10 longer",
+        "proven optimal",
+    ):
+        assert words in out
+
+
+def test_the_example_differs_from_its_midpoint_route(cli):
+    start = json.loads(cli(*SOLVE, "--json", "--time-limit", 0)[1])
+    assert (start["nodes"], start["regret"]) == (["home", "ramp", "bridge", "work"], 11)
+    assert start["status"] == "time_limit"
+    assert "not proven (time limit)" in cli(*SOLVE, "--time-limit", 0)[1]
+
+
+@pytest.mark.parametrize(
+    "route",
+    [
+        ["--route", "home", "ramp", "bridge", "work"],
+        ["--route", "home,ramp,bridge,work"],
+        ["--arcs", "0,1", "2"],
+    ],
+)
+def test_evaluate(cli, route):
+    status, out, _ = cli("evaluate", EXAMPLE, "--json", *route)
+    priced = json.loads(out)
+    assert (status, priced["regret"], priced["best_case_cost"], priced["worst_case_cost"]) == (0, 11, 13, 30)
+    assert priced["rival_nodes"] == ["home", "market", "park", "work"]
+
+
+def test_info_and_version(cli):
+    facts = json.loads(cli("info", EXAMPLE, "--json")[1])
+    assert (facts["nodes"], facts["arcs"]) == (6, 8)
+    assert cli("--version") == (0, f"robustsp {robustsp.__version__}\n", "")
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "message"),
+    [
+        (["solve", EXAMPLE, "--source", "work", "--target", "home"], 1, "no path"),
+        (["solve", EXAMPLE, "--source", "home", "--target", "gym"], 2, "'gym' is not in the network"),
+        (["solve", "nowhere.csv", "--source", "a", "--target", "b"], 2, "nowhere.csv"),
+        (["solve", EXAMPLE, "--source", "home"], 2, "--target"),
+        ([*SOLVE, "--method", "magic"], 2, "magic"),
+        ([*SOLVE, "--gap", "5"], 2, "from 0 to 1"),
+        ([*SOLVE, "--memory-limit", "lots"], 2, "500M"),
+        (["evaluate", EXAMPLE, "--arcs", "first"], 2, "whole numbers"),
+        ([], 2, "--help"),
+    ],
+)
+def test_a_mistake_gets_one_line(cli, words, status, message):
+    outcome = cli(*words)
+    assert outcome[:2] == (status, "")
+    assert message in outcome[2]
+    assert outcome[2].count("\n") == 1
+
+
+def run_into(stdout):
+    command = [sys.executable, "-m", "robustsp", *SOLVE]
+    return subprocess.run(command, stdout=stdout, stderr=subprocess.PIPE, text=True, check=False)
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+def test_a_full_disk():
+    with open("/dev/full", "w") as full:
+        finished = run_into(full)
+    assert (finished.returncode, finished.stderr) == (
+        3,
+        "robustsp: error: [Errno 28] No space left on device\n",
+    )
+
+
+def test_a_closed_pipe():
+    reader, writer = os.pipe()
+    os.close(reader)
+    finished = run_into(writer)
+    os.close(writer)
+    assert (finished.returncode, finished.stderr) == (141, "")

@@ -1,0 +1,177 @@
+"""Limits, interruption, threads, and a HiGHS that misbehaves."""
+
+import _thread
+import json
+import os
+import signal
+import subprocess
+import sys
+import textwrap
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import highspy
+import pytest
+from reference import Case, grid
+
+import robustsp
+from robustsp import highs
+from robustsp.solve import METHODS
+
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
+
+
+@pytest.fixture(scope="module")
+def hard():
+    """No method comes near a proof of this."""
+    streets = grid(0, 70, 70)
+    return Case([(tail, head, 0, 1) for tail, head, _, _ in streets.arcs], streets.source, streets.target)
+
+
+def run_script(text):
+    finished = subprocess.run(
+        [sys.executable, "-c", textwrap.dedent(text)], capture_output=True, text=True, check=False
+    )
+    assert finished.returncode == 0, finished.stderr
+    return finished.stdout.strip()
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_time_limit_leaves_a_route_and_a_valid_bound(method, hard):
+    result = hard.solve(method, time_limit=0.5)
+    hard.check_route(result)
+    assert result.status == "time_limit"
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_ctrl_c_raises_and_leaves_the_graph_usable(method, hard):
+    timer = threading.Timer(0.3, _thread.interrupt_main)
+    with pytest.raises(KeyboardInterrupt):
+        hard.solve(method, on_round=lambda entry: entry.phase == "start" and timer.start())
+    nearby = robustsp.solve(hard.graph, 0, 1)
+    assert (nearby.regret, nearby.status) == (1, "optimal")
+
+
+@linux_only
+@pytest.mark.parametrize("method", ["sweep", "mip"])
+def test_the_command_line_shows_its_bounds_and_answers_ctrl_c(method, hard, tmp_path):
+    robustsp.write_graph(hard.graph, tmp_path / "grid.csv")
+    terminal, stderr = os.openpty()
+    words = [
+        "solve",
+        tmp_path / "grid.csv",
+        "--source",
+        0,
+        "--target",
+        hard.target,
+        "--method",
+        method,
+        "--json",
+    ]
+    with subprocess.Popen(
+        [sys.executable, "-m", "robustsp", *map(str, words)],
+        stdout=subprocess.PIPE,
+        stderr=stderr,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        os.close(stderr)
+        shown = b""
+        while b"least regret between" not in shown:
+            shown += os.read(terminal, 1000)
+        process.send_signal(signal.SIGINT)
+        printed = json.loads(process.communicate()[0])
+    os.close(terminal)
+    assert (process.returncode, printed["status"]) == (130, "interrupted")
+    assert printed["regret"] == hard.regret(printed["arcs"])
+
+
+@linux_only
+@pytest.mark.parametrize("method", METHODS)
+def test_a_cap_on_the_process_is_no_crash(method):
+    outcome = run_script(f"""
+        import resource, numpy, psutil, robustsp
+        node = numpy.arange(200 * 200).reshape(200, 200)
+        a, b = numpy.append(node[:-1], node[:, :-1]), numpy.append(node[1:], node[:, 1:])
+        graph = robustsp.IntervalGraph(numpy.append(a, b), numpy.append(b, a), [0] * 2 * len(a), [1] * 2 * len(a))
+        robustsp.solve(graph, 0, 201, {method!r}, time_limit=0)
+        outcomes = set()
+        for spare in (1, 8, 40):
+            resource.setrlimit(resource.RLIMIT_AS, (psutil.Process().memory_info().vms + spare * 2**20, -1))
+            try:
+                outcomes.add(robustsp.solve(graph, 0, 39999, {method!r}, time_limit=0.5).status.value)
+            except MemoryError:
+                outcomes.add("MemoryError")
+        print(*outcomes, flush=True)
+        import os; os._exit(0)
+    """)
+    assert {"MemoryError", "time_limit", "memory_limit"} >= set(outcome.split()) != set()
+
+
+def test_threads_share_a_graph():
+    graph = robustsp.generate("road-2000", seed=3)
+    nodes = graph.nodes
+    queries = [(nodes[step], nodes[-1 - 7 * step], "auto" if step % 8 else "benders") for step in range(40)]
+
+    def route(query):
+        return robustsp.solve(graph, *query).arcs
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(route, queries)) == list(map(route, queries))
+
+
+def test_the_users_own_highs_solves_work_before_and_after():
+    assert run_script("""
+        import highspy, robustsp
+
+        def own_solve(threads):
+            model = highspy.Highs()
+            model.silent()
+            model.setOptionValue("threads", threads)
+            model.maximize(model.addIntegral(0, 3))
+            return model.getObjectiveValue()
+
+        graph = robustsp.generate("K-30-20-0.9-2")
+        def statuses():
+            return {robustsp.solve(graph, 1, 30, method).status.value for method in ("auto", "benders", "mip")}
+
+        print(statuses(), own_solve(2), statuses(), own_solve(2))
+    """) == ("{'optimal'} 3.0 {'optimal'} 3.0")
+
+
+@pytest.fixture
+def small():
+    return grid(1, 3, 4, "uniform")
+
+
+@pytest.mark.parametrize("method", ["mip", "benders-classic", "benders"])
+@pytest.mark.parametrize("call", ["run", "addRows", "addCols"])
+def test_an_error_from_highs_is_reported(method, call, small, monkeypatch):
+    monkeypatch.setattr(highspy.Highs, call, lambda *_: highspy.HighsStatus.kError, raising=False)
+    with pytest.raises(robustsp.SolverError, match="HiGHS failed"):
+        small.solve(method)
+
+
+def test_the_sweep_does_without_a_failed_relaxation(small, monkeypatch):
+    monkeypatch.setattr(highspy.Highs, "run", lambda _: highspy.HighsStatus.kError)
+    small.check_optimal(small.solve("sweep"))
+
+
+@pytest.mark.parametrize("method", ["mip", "benders-classic", "benders"])
+@pytest.mark.parametrize("bound", [1e9, float("nan")])
+def test_an_impossible_bound_is_reported(method, bound, small, monkeypatch):
+    monkeypatch.setattr(highs.IntegerModel, "solve", lambda *_: highs.MipOutcome(bound, []))
+    with pytest.raises(robustsp.SolverError, match="impossible"):
+        small.solve(method)
+
+
+@pytest.mark.parametrize("method", ["mip", "benders-classic", "benders"])
+def test_a_bound_that_stays_short_is_not_called_optimal(method, small, monkeypatch):
+    solve = highs.IntegerModel.solve
+
+    def understate(model, seconds):
+        outcome = solve(model, seconds)
+        return highs.MipOutcome(outcome.bound * 0.999, outcome.solutions)
+
+    monkeypatch.setattr(highs.IntegerModel, "solve", understate)
+    result = small.solve(method)
+    assert (result.status, result.regret) == ("gap", pytest.approx(small.optimum))
