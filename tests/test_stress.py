@@ -92,7 +92,8 @@ def test_a_cap_on_the_process_is_no_crash(method):
         import resource, numpy, psutil, robustsp
         node = numpy.arange(200 * 200).reshape(200, 200)
         a, b = numpy.append(node[:-1], node[:, :-1]), numpy.append(node[1:], node[:, 1:])
-        graph = robustsp.IntervalGraph(numpy.append(a, b), numpy.append(b, a), [0] * 2 * len(a), [1] * 2 * len(a))
+        ones = numpy.ones(2 * len(a))
+        graph = robustsp.IntervalGraph(numpy.append(a, b), numpy.append(b, a), 0 * ones, ones)
         robustsp.solve(graph, 0, 201, {method!r}, time_limit=0)
         outcomes = set()
         for spare in (1, 8, 40):
@@ -132,7 +133,8 @@ def test_the_users_own_highs_solves_work_before_and_after():
 
         graph = robustsp.generate("K-30-20-0.9-2")
         def statuses():
-            return {robustsp.solve(graph, 1, 30, method).status.value for method in ("auto", "benders", "mip")}
+            methods = "auto", "benders", "mip"
+            return {robustsp.solve(graph, 1, 30, method).status.value for method in methods}
 
         print(statuses(), own_solve(2), statuses(), own_solve(2))
     """) == ("{'optimal'} 3.0 {'optimal'} 3.0")
