@@ -10,6 +10,7 @@
 ROBUSTSP_VENV names another place for the environment.
 """
 
+import os
 import sys
 from collections.abc import Callable
 
@@ -33,7 +34,10 @@ def lint(_: list[str]) -> None:
     environment = checkout_environment("test", "lint")
     environment.python("-m", "ruff", "check", ".")
     environment.python("-m", "ruff", "format", "--check", ".")
-    run(environment.program("cython-lint"), *ROOT.glob("src/**/*.pyx"), *ROOT.glob("src/**/*.pxd"))
+    # cython-lint calls pycodestyle by name.
+    linter = environment.program("cython-lint")
+    path = f"{linter.parent}{os.pathsep}{os.environ['PATH']}"
+    run(linter, *ROOT.glob("src/**/*.pyx"), *ROOT.glob("src/**/*.pxd"), env=os.environ | {"PATH": path})
     environment.python("-m", "mypy")
 
 
