@@ -57,7 +57,7 @@ def test_any_label_reads_back(tmp_path, label):
 
 def test_convert_loses_no_file(cli, tmp_path):
     path = Path(shutil.copy(EXAMPLES / "links.csv", tmp_path))
-    assert "is an input" in cli("convert", path, "-o", path)[2]
+    assert "also reads it" in cli("convert", path, "-o", path)[2]
     assert cli("convert", EXAMPLES / "town.gr", "-o", path)[0] == 2
     assert path.read_bytes() == (EXAMPLES / "links.csv").read_bytes()
 

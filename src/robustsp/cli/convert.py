@@ -2,14 +2,12 @@
 
 import argparse
 import io
-import os
 import sys
 
 from robustsp.cli.network import add_network_arguments, load_network
 from robustsp.cli.options import Commands
-from robustsp.errors import InputError
+from robustsp.cli.outputs import check_output
 from robustsp.io import write_graph
-from robustsp.io.options import as_list
 
 
 def register(commands: Commands) -> None:
@@ -32,15 +30,5 @@ def run(arguments: argparse.Namespace) -> None:
             sys.stdout.reconfigure(encoding="utf-8")
         write_graph(load_network(arguments), sys.stdout)
         return
-    inputs = [
-        arguments.network,
-        arguments.nodes,
-        arguments.flow,
-        arguments.upper,
-        *as_list(arguments.observations),
-    ]
-    if os.path.isfile(arguments.output):
-        for path in filter(None, inputs):
-            if os.path.exists(path) and os.path.samefile(path, arguments.output):
-                raise InputError(f"{arguments.output} is an input, and would be lost; write to another file")
+    check_output(arguments.output, arguments)
     write_graph(load_network(arguments), arguments.output)
