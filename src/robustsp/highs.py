@@ -166,10 +166,10 @@ class _Run:
         highs.cbMipInterrupt.subscribe(self._on_poll)
         highs.cbMipImprovingSolution.subscribe(self._on_solution)
         try:
-            _require(highs.run(), "solve")
-            status = highs.getModelStatus()
+            returned, status = highs.run(), highs.getModelStatus()
             if status == _Outcome.kMemoryLimit:
                 raise MemoryError("HiGHS ran out of memory")
+            _require(returned, "solve")
             if status not in (_Outcome.kOptimal, _Outcome.kTimeLimit, _Outcome.kInterrupt):
                 raise SolverError(f"HiGHS ended with the status '{highs.modelStatusToString(status)}'")
             solution = highs.getSolution()
