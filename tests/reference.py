@@ -138,7 +138,7 @@ def maze(seed, rows, columns):
     source, target = rng.sample(range(rows * columns), 2)
     cheap = set()
     for _ in range(rng.randint(2, 5)):
-        cheap.update(_winding_path(rng, streets, source, target))
+        cheap.update(winding_path(rng, streets, source, target))
     arcs = []
     for arc, (tail, head, _, _) in enumerate(streets.arcs):
         lower = rng.choice([0, 0, 1, 2]) if arc in cheap else rng.randint(3, 30)
@@ -146,7 +146,7 @@ def maze(seed, rows, columns):
     return Case(arcs, source, target)
 
 
-def _winding_path(rng, streets, source, target):
+def winding_path(rng, streets, source, target):
     stack, seen = [(None, source)], {source}
     while stack[-1][1] != target:
         onward = [step for step in streets.outgoing[stack[-1][1]] if step[1] not in seen]

@@ -1,12 +1,17 @@
 """The compiled master, on networks where routes and rivals wind, cross and double back."""
 
+import math
+import random
 from itertools import pairwise
 
+import numpy as np
 import pytest
-from reference import Case, grid, maze, multigraph
+from reference import Case, grid, maze, multigraph, winding_path
 
 import robustsp
 from robustsp import benders
+from robustsp._core import Workspace
+from robustsp._sweep import Sweep
 from robustsp.benders import sweep_master
 
 
@@ -52,6 +57,47 @@ def test_agrees_with_mip(setting, solved_by_mip):
 def test_agrees_with_the_highs_master_where_labels_crowd(setting, seed):
     case = grid(seed, 9, 16, "road")
     case.check_optimal(case.solve("sweep"), case.solve("benders").regret)
+
+
+def tangle_of_rivals(seed):
+    """A network that is nothing but a few winding paths, and those paths."""
+    rng, streets = random.Random(seed), grid(seed, 5, 5)
+    source, target = rng.sample(range(25), 2)
+    paths = [winding_path(rng, streets, source, target) for _ in range(rng.randint(2, 6))]
+    used = sorted({arc for path in paths for arc in path})
+    lowers = [rng.choice([0, 0, 1, 2]) for _ in used]
+    arcs = [
+        (*streets.arcs[arc][:2], lower, lower + rng.randint(0, 20))
+        for arc, lower in zip(used, lowers, strict=True)
+    ]
+    return Case(arcs, source, target), [np.searchsorted(used, path).astype(np.int32) for path in paths]
+
+
+def check_master_alone(seed):
+    case, rivals = tangle_of_rivals(seed)
+    graph, flow = case.graph, (rivals[0], np.ones(len(rivals[0])))
+    workspace = Workspace(graph._network)
+    workspace.begin(graph._labels.index(case.source), graph._labels.index(case.target))
+    cutoff = case.optimum + 5
+    workspace.reduce(*flow, cutoff, math.inf)
+    sweep = Sweep(workspace, graph.upper.sum() + 1, math.inf, 2**30, True)
+    for rival in rivals:
+        sweep.add_rival(rival)
+    while True:
+        assert sweep.build(*flow, 10) <= case.optimum + 1e-9
+        bound, walk, complete = sweep.search(cutoff, 2**30, False)
+        assert complete
+        assert bound <= case.optimum + 1e-9
+        if walk is None:
+            break
+        sweep.add_rival(workspace.price(workspace.path_within(walk))[1])
+    assert bound == pytest.approx(case.optimum, abs=1e-9)
+
+
+def test_the_master_alone_finds_the_optimum_among_winding_rivals():
+    # With no incumbent to fall back on, a value that is too high or too low cannot go unnoticed.
+    for seed in range(1000):
+        check_master_alone(seed)
 
 
 def test_rivals_that_cross_in_opposite_directions(setting):

@@ -33,6 +33,10 @@ def plain_table(file: File, rows: Rows) -> Table | None:
         values = np.loadtxt(body.split("\n"), dtype, delimiter=delimiter, comments=None, ndmin=1)
     except ValueError:
         return None
+    for column in np.flatnonzero(is_integer):
+        # Older NumPy lets an integer that is too large wrap or saturate, where newer ones refuse it.
+        if not 0 <= values[str(column)].min() <= values[str(column)].max() < 2**63 - 1:
+            return None
     return Table(
         rows.header,
         len(values),

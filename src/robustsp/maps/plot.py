@@ -87,8 +87,9 @@ def _draw_network(ax: Any, drawing: Drawing, arcs: Indices) -> None:
         for line, colour in zip(lines, streets.to_rgba(shares[order]), strict=True):
             _draw_arrow(ax, line, colour, size=13, zorder=1)
     extend = ("neither", "min", "max", "both")[np.any(shares < least) + 2 * np.any(shares > most)]
+    percent = require("matplotlib.ticker", "plot").PercentFormatter(xmax=1, decimals=0)
     bar = ax.figure.colorbar(
-        streets, cax=ax.inset_axes((1.02, 0.1, 0.022, 0.8)), format="{x:.0%}", extend=extend
+        streets, cax=ax.inset_axes((1.02, 0.1, 0.022, 0.8)), format=percent, extend=extend
     )
     bar.set_ticks(np.arange(least, most + 0.01, 0.1 if most - least > 0.35 else 0.05))
     bar.set_label("uncertainty: (upper \N{MINUS SIGN} lower) / upper", fontsize=9)
