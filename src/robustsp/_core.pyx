@@ -10,6 +10,16 @@ from libc.string cimport memset
 
 import numpy as np
 
+cdef extern from *:
+    """
+    #ifdef __GNUC__
+    #define prefetch(address) __builtin_prefetch(address)
+    #else
+    #define prefetch(address)
+    #endif
+    """
+    void prefetch(const void* address) noexcept nogil
+
 
 @cython.final
 cdef class Network:
@@ -160,6 +170,8 @@ cdef class Search:
         self.start(origin, 0)
         while self.heap_size:
             node = self.settle()
+            # Likely the next node. On a large network, waiting for memory takes most of the time.
+            prefetch(&adjacency.links[adjacency.first[self.heap[0].node]])
             here = self.state[node].distance
             if node == goal:
                 self.beyond = here
@@ -174,6 +186,8 @@ cdef class Search:
                     continue
                 key = distance + settled_distance(guide, link.node) if guided else distance
                 if key < limit:
+                    prefetch(&adjacency.links[adjacency.first[link.node]])
+                    prefetch(&cost[adjacency.first[link.node]])  # right if the arcs are sorted by tail
                     self.reach(link.node, link.arc, distance, key)
         return INFINITY
 
