@@ -13,7 +13,8 @@ FIRST_BEAM = 8
 _BEAM_GROWTH = 8
 # Wider beams than this rarely find a better route, so they go for the bound alone.
 WIDEST_HEURISTIC_BEAM = 4096
-_GAME_ITERATIONS = 30
+# A good flow pays only where labels crowd. While the first beam finds routes, a rough one will do.
+_GAME_ITERATIONS, _ROUGH_GAME_ITERATIONS = 30, 5
 # Reduce again once the gap has shrunk to this share of what it was at the last reduction.
 _REDUCE_AT = 0.7
 
@@ -29,6 +30,7 @@ class SweepMaster:
             self._sweep.add_rival(rival)
         self._flow = self._reduced_by = rivals.flow()
         self._flow_bound, self._reduced_at = query.lower_bound, math.inf
+        self._iterations = _GAME_ITERATIONS
 
     def add_cut(self, rival: Indices) -> bool:
         self._sweep.add_rival(rival)
@@ -50,7 +52,7 @@ class SweepMaster:
         if query.cutoff - self._flow_bound < _REDUCE_AT * self._reduced_at:
             self._reduced_by, self._reduced_at = self._flow, query.cutoff - self._flow_bound
             query.reduce(*self._flow)
-        bound = self._sweep.build(*self._reduced_by, _GAME_ITERATIONS)
+        bound = self._sweep.build(*self._reduced_by, self._iterations)
         query.raise_bound(bound)
         if self._flow_bound < bound < math.inf:
             self._flow, self._flow_bound = self._sweep.flow(), bound
@@ -62,6 +64,7 @@ class SweepMaster:
             bound, walk, complete = self._sweep.search(query.cutoff, beam, beam > WIDEST_HEURISTIC_BEAM)
             query.raise_bound(bound)
             if walk is not None:
+                self._iterations = _ROUGH_GAME_ITERATIONS if beam == FIRST_BEAM else _GAME_ITERATIONS
                 return [query.workspace.path_within(walk)]
             if complete:
                 break
