@@ -8,12 +8,13 @@ from benchmarks.harness.measure import Cell
 from benchmarks.harness.peers import PEERS
 
 BUDGET = {"quick": 25, "full": 190}
+CAP = {"tiny": 0.2, "quick": 0.5, "full": 5}
 METHODS = ("auto", *PEERS)
 
 
 def cells(size):
     workloads = paper.workloads(size)
-    return [Cell(workload, method, paper.CAP[size]) for method in METHODS for workload in workloads]
+    return [Cell(workload, method, CAP[size]) for method in METHODS for workload in workloads]
 
 
 def test_peers(cell, run_cell):
@@ -25,7 +26,7 @@ def report(section):
     for name in section.rows:
         runs = {method: section.results[name, method] for method in METHODS}
         rows.append([name, *(times(run, mean) for run in runs.values()), lead(runs)])
-    count, cap = paper.INSTANCES[section.size], paper.CAP[section.size]
+    count, cap = paper.INSTANCES[section.size], CAP[section.size]
     header = ["network", "`auto`", *PEERS, "best peer ÷ `auto`"]
     return f"Mean time over {count} instances, each stopped after {cap} s.\n\n{table(header, rows)}"
 

@@ -1,19 +1,22 @@
 """The paper's Table 1, with its four methods and the two faster ones."""
 
+import math
 from statistics import mean
 
 from benchmarks.harness import paper
 from benchmarks.harness.figures import NOTHING, fastest, table, times
 from benchmarks.harness.measure import Cell
 
-BUDGET = {"quick": 40, "full": 350}
+# In full, the caps alone end each cell, so that every method meets all of the instances.
+BUDGET = {"quick": 40, "full": math.inf}
+CAP = {"tiny": 0.2, "quick": 0.5, "full": 2}
 METHODS = (*paper.METHODS, "benders", "auto")
 QUICK_FIRST = ("auto", "benders", "branch-and-bound", "ranking", "benders-classic", "mip")
 
 
 def cells(size):
     workloads = paper.workloads(size)
-    every = [Cell(workload, method, paper.CAP[size]) for method in QUICK_FIRST for workload in workloads]
+    every = [Cell(workload, method, CAP[size]) for method in QUICK_FIRST for workload in workloads]
     return sorted(every, key=may_be_slow)
 
 
@@ -43,7 +46,7 @@ def report(section):
         "fastest of the first four",
     ]
     header += ["the paper's four, in s (Pentium 4, CPLEX 6.0)", "fastest in the paper"]
-    count, cap = paper.INSTANCES[section.size], paper.CAP[section.size]
+    count, cap = paper.INSTANCES[section.size], CAP[section.size]
     return f"Mean time over {count} instances, each stopped after {cap} s.\n\n{table(header, rows)}"
 
 

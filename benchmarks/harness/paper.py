@@ -31,7 +31,6 @@ _ROWS = {
     "full": (*GENERATED, _STUTTGART_SIZE, "chicago-sketch", "chengdu", "manhattan", "berlin"),
 }
 INSTANCES = {"tiny": 2, "quick": 3, "full": 20}
-CAP = {"tiny": 0.2, "quick": 0.5, "full": 5}
 
 
 def workloads(size: str) -> list[Workload]:
