@@ -11,6 +11,7 @@ from robustsp.io.limits import LIMITS
 from robustsp.io.table import Table
 
 _DIGITS, _SIGNS = b"0123456789", b".+-eE"
+_TO_ZEROS = bytes.maketrans(_DIGITS, b"0" * 10)
 
 
 def plain_table(file: File, rows: Rows) -> Table | None:
@@ -33,10 +34,6 @@ def plain_table(file: File, rows: Rows) -> Table | None:
         values = np.loadtxt(body.split("\n"), dtype, delimiter=delimiter, comments=None, ndmin=1)
     except ValueError:
         return None
-    for column in np.flatnonzero(is_integer):
-        # Older NumPy lets an integer that is too large wrap or saturate, where newer ones refuse it.
-        if not 0 <= values[str(column)].min() <= values[str(column)].max() < 2**63 - 1:
-            return None
     return Table(
         rows.header,
         len(values),
@@ -48,6 +45,9 @@ def plain_table(file: File, rows: Rows) -> Table | None:
 
 def _integer_columns(body: bytes, delimiter: str, width: int) -> list[bool] | None:
     """Which columns hold only digits; None unless the body is a full grid with no leading zero."""
+    # Older NumPy lets an integer past 64 bits wrap, with a mere warning.
+    if b"0" * 19 in body.translate(_TO_ZEROS):
+        return None
     skeleton = body.translate(None, _DIGITS) + b"\n"
     grid, row = skeleton.translate(None, _SIGNS), (delimiter * (width - 1) + "\n").encode()
     size = len(grid) // width
