@@ -1,7 +1,6 @@
 """What runs in the child process: a solve or a batch, with the clock around nothing else."""
 
 import math
-import threading
 import time
 from contextlib import closing
 from dataclasses import dataclass, field
@@ -13,6 +12,7 @@ from benchmarks.harness import peers
 from benchmarks.harness.child import peak_bytes
 from benchmarks.harness.partial_methods import PARTIAL_METHODS
 from robustsp.generators import generate
+from robustsp.highs import still_running
 from robustsp.solve import METHODS
 
 
@@ -72,7 +72,7 @@ def solve(state) -> Answer:
 
 def is_busy(_) -> bool:
     """Whether a HiGHS run that was given up is still using a core."""
-    return any(thread.name == "robustsp-highs" for thread in threading.enumerate())
+    return still_running()
 
 
 @dataclass
