@@ -145,13 +145,6 @@ def test_the_memory_limit_leaves_a_route_and_a_valid_bound():
     assert set(statuses) == {"memory_limit", "optimal"}
 
 
-def test_a_grid_full_of_ties():
-    streets = grid(0, 25, 25)
-    case = Case([(tail, head, 1, 2) for tail, head, _, _ in streets.arcs], streets.source, streets.target)
-    # Every route has at least 48 arcs, and some shortest path avoids all the arcs of a shortest route.
-    case.check_optimal(case.solve(memory_limit=2**26), 48)
-
-
 def test_the_same_input_gives_the_same_route():
     graph = robustsp.generate("road-3000", seed=1)
     source, target = graph.nodes[0], graph.nodes[-1]

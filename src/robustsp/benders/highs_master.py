@@ -10,7 +10,7 @@ from robustsp.query import Query
 
 class HighsMaster(DistanceModel):
     def __init__(self, query: Query, rivals: Mixture) -> None:
-        self._flow = rivals.flow()
+        self._flow, self._reduced_at = rivals.flow(), query.cutoff
         super().__init__(query, self._survivors(query))
         self.add_rival_arcs(np.concatenate(rivals.paths))
 
@@ -19,8 +19,10 @@ class HighsMaster(DistanceModel):
         return np.union1d(query.reduce(*self._flow), query.route)
 
     def solve(self) -> list[Indices]:
-        dropped = np.setdiff1d(self.choices, self._survivors(self.query))
-        self.model.fix_at_zero(self.columns_of(dropped)[1])
+        if self.query.cutoff < self._reduced_at:
+            self._reduced_at = self.query.cutoff
+            dropped = np.setdiff1d(self.choices, self._survivors(self.query))
+            self.model.fix_at_zero(self.columns_of(dropped)[1])
         self.suggest_incumbent()
         return super().solve()
 

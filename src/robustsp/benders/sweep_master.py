@@ -5,6 +5,7 @@ import math
 from robustsp._sweep import Sweep
 from robustsp.arrays import Indices
 from robustsp.benders.mixture import Mixture
+from robustsp.benders.ties import CentralRivals, are_tied
 from robustsp.query import Query
 from robustsp.result import Status
 from robustsp.sweep._budget import OutOfTime, OverMemoryLimit
@@ -22,7 +23,10 @@ _REDUCE_AT = 0.7
 class SweepMaster:
     def __init__(self, query: Query, rivals: Mixture, *, patient: bool) -> None:
         """Unless patient, `solve` raises `Tangled` rather than build a stage graph out of all proportion."""
-        self._query = query
+        self._query, self._route = query, query.route
+        self._central = CentralRivals(query, rivals) if are_tied(query, rivals) else None
+        if self._central:
+            rivals = self._central.first_cuts()
         self._sweep = Sweep(
             query.workspace, query.upper_cost, query.seconds_left, query.limits.memory, patient
         )
@@ -33,7 +37,8 @@ class SweepMaster:
         self._iterations = _GAME_ITERATIONS
 
     def add_cut(self, rival: Indices) -> bool:
-        self._sweep.add_rival(rival)
+        for cut in self._central.cuts(self._route, rival) if self._central else [rival]:
+            self._sweep.add_rival(cut)
         # Even with an old rival the master has changed: it will look back along the new route.
         return True
 
@@ -65,7 +70,8 @@ class SweepMaster:
             query.raise_bound(bound)
             if walk is not None:
                 self._iterations = _ROUGH_GAME_ITERATIONS if beam == FIRST_BEAM else _GAME_ITERATIONS
-                return [query.workspace.path_within(walk)]
+                self._route = query.workspace.path_within(walk)
+                return [self._route]
             if complete:
                 break
             if beam >= WIDEST_HEURISTIC_BEAM:

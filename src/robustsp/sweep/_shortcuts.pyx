@@ -46,7 +46,7 @@ cdef class Shortcuts:
 
         A path is direct, which its end's tag records, until it meets the cut network or can no
         longer be part of a good route. Meetings at no cost do not count: two nodes that close
-        could each leave a shortcut to the other.
+        could each leave a shortcut to the other. Of two equal paths, one that is not direct wins.
         """
         cdef Adjacency adjacency = search.adjacency()
         cdef NodeState* state = search.state
@@ -57,7 +57,7 @@ cdef class Shortcuts:
             else settled_distance(self.workspace.from_source, origin)
         )
         cdef int open_direct = 1, i
-        cdef bint direct, meeting
+        cdef bint direct, meeting, reached, still_direct
         cdef node_t node
         cdef Link link
         search.start(origin, 0)
@@ -75,17 +75,21 @@ cdef class Shortcuts:
                 if not kept[link.arc]:
                     continue
                 distance = here + upper[link.arc]
-                if state[link.node].stamp == search.generation:
-                    if distance >= state[link.node].distance or state[link.node].place == SETTLED:
-                        continue
-                    open_direct -= state[link.node].tag
-                search.reach(link.node, link.arc, distance, distance)
-                state[link.node].tag = (
+                reached = state[link.node].stamp == search.generation
+                if reached and (distance > state[link.node].distance or state[link.node].place == SETTLED):
+                    continue
+                still_direct = (
                     direct
                     and (not meeting or distance <= self.rounding or self.cuts.slot_of_arc(link.arc) == NONE)
                     and distance + settled_distance(ahead, link.node) < slack
                 )
-                open_direct += state[link.node].tag
+                if reached:
+                    if still_direct and distance == state[link.node].distance:
+                        continue
+                    open_direct -= state[link.node].tag
+                search.reach(link.node, link.arc, distance, distance)
+                state[link.node].tag = still_direct
+                open_direct += still_direct
         return self.budget.spend(30 * <size_t>search.settled_count)
 
     cdef int add(self, node_t origin, node_t end, Search search) except -1 nogil:
