@@ -1,14 +1,17 @@
 """Limits, interruption, threads, and a HiGHS that misbehaves."""
 
 import _thread
+import functools
 import json
+import multiprocessing
 import os
+import random
 import signal
 import subprocess
 import sys
 import textwrap
 import threading
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import highspy
 import pytest
@@ -16,6 +19,7 @@ from reference import Case, grid
 
 import robustsp
 from robustsp import highs
+from robustsp.query import Query
 from robustsp.solve import METHODS
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
@@ -23,9 +27,10 @@ linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
 
 @pytest.fixture(scope="module")
 def hard():
-    """No method comes near a proof of this."""
-    streets = grid(0, 70, 70)
-    return Case([(tail, head, 0, 1) for tail, head, _, _ in streets.arcs], streets.source, streets.target)
+    """No method comes near a proof of this: all short routes are nearly, but not quite, as good."""
+    streets, rng = grid(0, 100, 100), random.Random(0)
+    arcs = [(tail, head, 1 + rng.random() / 16, 8) for tail, head, _, _ in streets.arcs]
+    return Case(arcs, streets.source, streets.target)
 
 
 def run_script(text):
@@ -48,8 +53,21 @@ def test_ctrl_c_raises_and_leaves_the_graph_usable(method, hard):
     timer = threading.Timer(0.3, _thread.interrupt_main)
     with pytest.raises(KeyboardInterrupt):
         hard.solve(method, on_round=lambda entry: entry.phase == "start" and timer.start())
-    nearby = robustsp.solve(hard.graph, 0, 1)
-    assert (nearby.regret, nearby.status) == (1, "optimal")
+    nearby = Case(hard.arcs, 0, 202)
+    nearby.check_optimal(robustsp.solve(hard.graph, 0, 202), nearby.solve().regret)
+
+
+@pytest.mark.parametrize("method", ["auto", "benders", "ranking", "branch-and-bound"])
+def test_a_search_that_is_cut_off_leaves_nothing_behind(method, hard, monkeypatch):
+    # With the loop blind to the clock, only a search in progress can notice that time is up.
+    monkeypatch.setattr(Query, "finished", property(lambda query: query.closed or query.stopped_by))
+    before = robustsp.solve(hard.graph, 0, 505)
+    for _ in range(8):
+        result = hard.solve(method, time_limit=0)
+        assert result.status == "time_limit"
+        hard.check_route(result)
+    after = robustsp.solve(hard.graph, 0, 505)
+    assert (after.arcs, after.regret, after.status) == (before.arcs, before.regret, "optimal")
 
 
 @linux_only
@@ -82,7 +100,7 @@ def test_the_command_line_shows_its_bounds_and_answers_ctrl_c(method, hard, tmp_
         printed = json.loads(process.communicate()[0])
     os.close(terminal)
     assert (process.returncode, printed["status"]) == (130, "interrupted")
-    assert printed["regret"] == hard.regret(printed["arcs"])
+    assert printed["regret"] == pytest.approx(hard.regret(printed["arcs"]), rel=1e-12)
 
 
 @linux_only
@@ -92,8 +110,8 @@ def test_a_cap_on_the_process_is_no_crash(method):
         import resource, numpy, psutil, robustsp
         node = numpy.arange(200 * 200).reshape(200, 200)
         a, b = numpy.append(node[:-1], node[:, :-1]), numpy.append(node[1:], node[:, 1:])
-        ones = numpy.ones(2 * len(a))
-        graph = robustsp.IntervalGraph(numpy.append(a, b), numpy.append(b, a), 0 * ones, ones)
+        lower = 1 + numpy.random.default_rng(0).random(2 * len(a)) / 16
+        graph = robustsp.IntervalGraph(numpy.append(a, b), numpy.append(b, a), lower, 8 + 0 * lower)
         robustsp.solve(graph, 0, 201, {method!r}, time_limit=0)
         outcomes = set()
         for spare in (1, 8, 40):
@@ -118,6 +136,14 @@ def test_threads_share_a_graph():
 
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(route, queries)) == list(map(route, queries))
+
+
+def test_a_spawned_process_solves_a_pickled_graph():
+    graph, methods = robustsp.generate("K-30-20-0.9-2"), list(METHODS)
+    solve = functools.partial(robustsp.solve, graph, 1, 30)
+    here = [solve(method).arcs for method in methods]
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        assert [result.arcs for result in pool.map(solve, methods)] == here
 
 
 def test_the_users_own_highs_solves_work_before_and_after():

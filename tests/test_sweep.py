@@ -80,7 +80,7 @@ def check_master_alone(seed):
     workspace.begin(graph._labels.index(case.source), graph._labels.index(case.target))
     cutoff = case.optimum + 5
     workspace.reduce(*flow, cutoff, math.inf)
-    sweep = Sweep(workspace, graph.upper.sum() + 1, math.inf, 2**30, True)
+    sweep = Sweep(workspace, graph.upper.sum() + 1, 2**30, True)
     for rival in rivals:
         sweep.add_rival(rival)
     while True:

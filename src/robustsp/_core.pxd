@@ -8,6 +8,7 @@ ctypedef int32_t arc_t
 cdef enum:
     NONE = -1     # no node, or no arc
     SETTLED = -2  # NodeState.place of a node that has left the heap
+    WORK_BETWEEN_CHECKS = 4000000
 
 
 cdef struct Link:
@@ -35,6 +36,21 @@ cdef class Network:
     cdef int check_arcs(self, const arc_t[::1] arcs) except -1
 
 
+@cython.final
+cdef class Clock:
+    # The time limit and Ctrl-C, for loops that run without the GIL.
+    cdef double deadline  # on time.perf_counter's clock
+    cdef size_t unchecked  # work since the last look; a unit is roughly one step of an inner loop
+    cdef bint has_raised
+
+    cdef int check(self) except -1 nogil
+
+
+cdef inline int tick(Clock clock, size_t work) except -1 nogil:
+    clock.unchecked += work
+    return clock.check() if clock.unchecked >= WORK_BETWEEN_CHECKS else 0
+
+
 cdef struct NodeState:
     double distance  # from the origin; final once settled
     arc_t via        # the arc by which it was reached
@@ -52,6 +68,7 @@ cdef struct HeapEntry:
 cdef class Search:
     # One reusable Dijkstra. Starting it again costs O(1), and it never allocates.
     cdef Network network
+    cdef Clock clock
     cdef bint backward
     cdef NodeState* state
     cdef HeapEntry* heap
@@ -63,12 +80,12 @@ cdef class Search:
 
     cdef Adjacency adjacency(self) noexcept nogil
     cdef void start(self, node_t origin, double key) noexcept nogil
-    cdef node_t settle(self) noexcept nogil
+    cdef node_t settle(self) except -1 nogil
     cdef void reach(self, node_t node, arc_t via, double distance, double key) noexcept nogil
     cdef double run(
         self, node_t origin, node_t goal, const double* cost, const uint8_t* allowed, Search guide,
         double limit,
-    ) noexcept nogil
+    ) except? -1 nogil
     cdef object path(self, node_t end)
     cdef int check_costs(self, const double[::1] cost) except -1
 
@@ -82,8 +99,10 @@ cdef inline double settled_distance(Search search, node_t node) noexcept nogil:
 
 @cython.final
 cdef class Workspace:
-    # The searches of one query at a time. Between calls the arrays hold what is said here.
+    # The searches of one query at a time. Between calls the arrays hold what is said here,
+    # unless the clock has raised: then the query is over, and begin() mends them.
     cdef readonly Network network
+    cdef Clock clock  # shared by its searches
     cdef node_t source, target
     cdef double[::1] rival_cost  # the lower costs
     cdef double[::1] route_cost  # the upper costs
@@ -97,6 +116,7 @@ cdef class Workspace:
     cdef double limit        # which a route's cost had to be below to survive that reduction
     cdef Search forward, backward  # free for any use
 
+    cdef int reset_arrays(self) except -1
     cdef const uint8_t* route_arcs(self) noexcept nogil
     cdef void mark(self, const arc_t[::1] arcs, uint8_t value) noexcept nogil
     cdef void keep(self, const arc_t[::1] arcs) noexcept
@@ -106,7 +126,7 @@ cdef class Workspace:
     cdef int find_corridor(self, double dearest, vector[arc_t]& arcs) except -1 nogil
     cdef double discount(self, const arc_t[::1] arcs, const double[::1] shares) noexcept nogil
     cdef void restore(self, const arc_t[::1] arcs) noexcept nogil
-    cdef double search(self, const double* cost, const uint8_t* allowed) noexcept nogil
+    cdef double search(self, const double* cost, const uint8_t* allowed) except? -1 nogil
 
 
 cdef object arc_array(const vector[arc_t]& arcs)

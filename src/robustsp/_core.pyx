@@ -4,9 +4,12 @@ A flow is a list of arcs with a share each; the shares of an arc that is listed 
 """
 
 cimport cython
+from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY
 from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memset
+
+from time import perf_counter
 
 import numpy as np
 
@@ -19,6 +22,9 @@ cdef extern from *:
     #endif
     """
     void prefetch(const void* address) noexcept nogil
+
+cdef enum:
+    WORK_PER_NODE = 30
 
 
 @cython.final
@@ -80,6 +86,28 @@ cdef class Network:
         ]
 
 
+class OutOfTime(Exception):
+    pass
+
+
+@cython.final
+cdef class Clock:
+    def __cinit__(self):
+        self.deadline = INFINITY
+
+    cdef int check(self) except -1 nogil:
+        self.unchecked = 0
+        with gil:
+            try:
+                PyErr_CheckSignals()
+                if perf_counter() >= self.deadline:
+                    raise OutOfTime()
+            except BaseException:
+                self.has_raised = True
+                raise
+        return 0
+
+
 cdef inline void sift_up(HeapEntry* heap, NodeState* state, size_t place, HeapEntry entry) noexcept nogil:
     cdef size_t parent
     while place > 0:
@@ -95,9 +123,9 @@ cdef inline void sift_up(HeapEntry* heap, NodeState* state, size_t place, HeapEn
 
 @cython.final
 cdef class Search:
-    def __cinit__(self, Network network not None, bint backward=False):
+    def __cinit__(self, Network network not None, bint backward=False, Clock clock=None):
         cdef size_t size = <size_t>network.node_count + 1
-        self.network, self.backward = network, backward
+        self.network, self.backward, self.clock = network, backward, clock or Clock()
         self.state = <NodeState*>calloc(size, sizeof(NodeState))
         self.heap = <HeapEntry*>malloc(size * sizeof(HeapEntry))
         self.settled = <node_t*>malloc(size * sizeof(node_t))
@@ -121,7 +149,7 @@ cdef class Search:
         self.beyond = INFINITY
         self.reach(origin, NONE, 0, key)
 
-    cdef node_t settle(self) noexcept nogil:
+    cdef node_t settle(self) except -1 nogil:
         """Remove the node with the least key. The heap must not be empty."""
         cdef HeapEntry* heap = self.heap
         cdef NodeState* state = self.state
@@ -140,6 +168,7 @@ cdef class Search:
         state[node].place = SETTLED
         self.settled[self.settled_count] = node
         self.settled_count += 1
+        tick(self.clock, WORK_PER_NODE)
         return node
 
     cdef void reach(self, node_t node, arc_t via, double distance, double key) noexcept nogil:
@@ -154,7 +183,7 @@ cdef class Search:
     cdef double run(
         self, node_t origin, node_t goal, const double* cost, const uint8_t* allowed, Search guide,
         double limit,
-    ) noexcept nogil:
+    ) except? -1 nogil:
         """Return the distance to goal, or infinity; with goal NONE, settle all keys below limit.
 
         allowed may be NULL. guide may be None, or a search in the other direction under costs no
@@ -234,30 +263,41 @@ cdef class Workspace:
     """Everything of network size that a query needs. A call costs only what it searches."""
 
     def __cinit__(self, Network network not None):
-        self.network = network
+        self.network, self.clock = network, Clock()
         self.source = self.target = NONE
-        # One spare entry, so that an empty network has something to point at.
-        self.rival_cost, self.route_cost = np.append(network.lower, 0.0), np.append(network.upper, 0.0)
-        self.marked, self.kept = np.zeros((2, <Py_ssize_t>network.arc_count + 1), np.uint8)
-        self.kept_arcs = np.empty(0, np.int32)
+        self.reset_arrays()
         self.node_slot = np.zeros(network.node_count, np.int32)
         self.arc_slot = np.zeros(network.arc_count, np.int32)
-        self.forward, self.from_source = Search(network), Search(network)
-        self.backward, self.to_target = Search(network, True), Search(network, True)
-        self.potential = Search(network, True)
+        self.forward, self.from_source = [Search(network, False, self.clock) for _ in range(2)]
+        self.backward, self.to_target, self.potential = [Search(network, True, self.clock) for _ in range(3)]
+
+    cdef int reset_arrays(self) except -1:
+        # One spare entry, so that an empty network has something to point at.
+        self.rival_cost = np.append(self.network.lower, 0.0)
+        self.route_cost = np.append(self.network.upper, 0.0)
+        self.marked, self.kept = np.zeros((2, <Py_ssize_t>self.network.arc_count + 1), np.uint8)
+        self.kept_arcs = np.empty(0, np.int32)
+        self.clock.has_raised = False
+        return 0
 
     def begin(self, node_t source, node_t target):
         """Turn to a new query, and say whether it has a path. The other methods need one that has."""
         cdef double distance
         self.network.check_node(source)
         self.network.check_node(target)
+        if self.clock.has_raised:
+            self.reset_arrays()
         self.keep(self.kept_arcs[:0])
-        self.reduced = False
+        self.source, self.target, self.reduced, self.clock.deadline = NONE, target, False, INFINITY
         with nogil:
             distance = self.potential.run(target, source, &self.rival_cost[0], NULL, None, INFINITY)
-        self.source = source if distance < INFINITY else <node_t>NONE
-        self.target = target
+        if distance < INFINITY:
+            self.source = source
         return distance < INFINITY
+
+    def stop_after(self, double seconds):
+        """Let any long search of this query raise OutOfTime once so much time has passed."""
+        self.clock.deadline = perf_counter() + seconds
 
     def midpoint_route(self):
         return self.shortest_path(self.network.midpoint)[0]
@@ -379,7 +419,7 @@ cdef class Workspace:
             raise ValueError("these arcs and costs leave no path")
         return self.forward.path(self.target)
 
-    cdef double search(self, const double* cost, const uint8_t* allowed) noexcept nogil:
+    cdef double search(self, const double* cost, const uint8_t* allowed) except? -1 nogil:
         return self.forward.run(self.source, self.target, cost, allowed, self.potential, INFINITY)
 
     cdef int find_corridor(self, double dearest, vector[arc_t]& arcs) except -1 nogil:

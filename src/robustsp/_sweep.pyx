@@ -44,11 +44,9 @@ cdef class Sweep:
     cdef vector[vector[arc_t]] walks  # all that search() has returned
     cdef double upper_cost
 
-    def __cinit__(
-        self, Workspace workspace not None, double upper_cost, double seconds, size_t memory, bint patient
-    ):
+    def __cinit__(self, Workspace workspace not None, double upper_cost, size_t memory, bint patient):
         self.workspace, self.upper_cost = workspace, upper_cost
-        self.budget = Budget(seconds, memory, patient)
+        self.budget = Budget(workspace.clock, memory, patient)
         self.cuts = CutNetwork(workspace, upper_cost)
         self.shortcuts = Shortcuts(self.cuts, self.budget, NO_COST * upper_cost)
         self.overlay = Overlay(self.shortcuts)

@@ -11,6 +11,8 @@ from robustsp.query import Query
 
 # The query's tolerance in HiGHS's units: far above its own tolerances, and no cost passes 3e6.
 _SCALED_TOLERANCE = 1e-3
+# The routes that HiGHS hands in at the time limit get this long to be priced.
+_PRICING_SECONDS = 0.3
 
 
 def cost_unit(query: Query) -> float:
@@ -71,6 +73,7 @@ class RouteModel:
         """Raise the query's bound, and return the routes found on the way, best first."""
         outcome = self.model.solve(self.query.seconds_left)
         self.query.raise_solver_bound(outcome.bound * self.unit)
+        self.query.workspace.stop_after(max(self.query.seconds_left, _PRICING_SECONDS))
         # Flow conservation admits cycles, so a solution is only a set of arcs that holds a route.
         taken = (
             self.choices[solution[: len(self.choices)] > 0.5] for solution in reversed(outcome.solutions)

@@ -53,6 +53,7 @@ class Query:
         self._bound = 0.0
         route = workspace.midpoint_route()
         self._adopt(route, *workspace.price(route))
+        workspace.stop_after(self.seconds_left)
 
     def _adopt(self, route: Indices, regret: float, rival: Indices) -> None:
         upper_cost = float(self.arcs.upper[route].sum())

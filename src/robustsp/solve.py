@@ -7,6 +7,7 @@ from collections.abc import Callable
 from numbers import Real
 
 from robustsp import baselines, benders
+from robustsp._core import OutOfTime
 from robustsp.errors import InputError, NoPathError
 from robustsp.evaluate import describe, require_graph
 from robustsp.graph import IntervalGraph
@@ -62,6 +63,8 @@ def solve(
             query.end_round("start")
             if not query.finished:
                 METHODS[method](query)
+        except OutOfTime:
+            query.stopped_by = Status.TIME_LIMIT
         except KeyboardInterrupt as cause:
             query.stopped_by = Status.INTERRUPTED
             interrupted = Interrupted()

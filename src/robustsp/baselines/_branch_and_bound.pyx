@@ -45,7 +45,7 @@ cdef class BranchAndBound(PathTree):
         self.push(self.decide(parent, decision), bound)
         return True
 
-    cdef double shortest_in_scenario(self, Search search) noexcept nogil:
+    cdef double shortest_in_scenario(self, Search search) except? -1 nogil:
         """The cost of the shortest path, with the excluded arcs at their lower costs.
 
         They all touch the prefix, so the search ends there: the way on is known under upper costs.

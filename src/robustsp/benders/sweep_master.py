@@ -2,13 +2,14 @@
 
 import math
 
+from robustsp._core import OutOfTime
 from robustsp._sweep import Sweep
 from robustsp.arrays import Indices
 from robustsp.benders.mixture import Mixture
 from robustsp.benders.ties import CentralRivals, are_tied
 from robustsp.query import Query
 from robustsp.result import Status
-from robustsp.sweep._budget import OutOfTime, OverMemoryLimit
+from robustsp.sweep._budget import OverMemoryLimit
 
 FIRST_BEAM = 8
 _BEAM_GROWTH = 8
@@ -27,9 +28,7 @@ class SweepMaster:
         self._central = CentralRivals(query, rivals) if are_tied(query, rivals) else None
         if self._central:
             rivals = self._central.first_cuts()
-        self._sweep = Sweep(
-            query.workspace, query.upper_cost, query.seconds_left, query.limits.memory, patient
-        )
+        self._sweep = Sweep(query.workspace, query.upper_cost, query.limits.memory, patient)
         for rival in rivals.paths:
             self._sweep.add_rival(rival)
         self._flow = self._reduced_by = rivals.flow()

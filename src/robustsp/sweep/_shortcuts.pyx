@@ -90,7 +90,7 @@ cdef class Shortcuts:
                 search.reach(link.node, link.arc, distance, distance)
                 state[link.node].tag = still_direct
                 open_direct += still_direct
-        return self.budget.spend(30 * <size_t>search.settled_count)
+        return 0
 
     cdef int add(self, node_t origin, node_t end, Search search) except -1 nogil:
         cdef int first = self.arcs.size()
