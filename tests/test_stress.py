@@ -18,7 +18,7 @@ import pytest
 from reference import Case, grid
 
 import robustsp
-from robustsp import highs
+from robustsp import formulation, highs
 from robustsp.query import Query
 from robustsp.solve import METHODS
 
@@ -203,3 +203,22 @@ def test_a_bound_that_stays_short_is_not_called_optimal(method, small, monkeypat
     monkeypatch.setattr(highs.IntegerModel, "solve", understate)
     result = small.solve(method)
     assert (result.status, result.regret) == ("gap", pytest.approx(small.optimum))
+
+
+@pytest.mark.parametrize("method", ["mip", "benders-classic", "benders"])
+def test_a_model_that_is_built_in_blocks_is_the_same_model(method, monkeypatch):
+    monkeypatch.setattr(formulation, "ARCS_BETWEEN_CHECKS", 3)
+    for seed in range(12):
+        case = grid(seed, 3, 4)
+        case.check_optimal(case.solve(method))
+
+
+@pytest.mark.parametrize("method", ["mip", "benders-classic"])
+def test_time_can_run_out_while_a_model_is_built(method, small, monkeypatch):
+    blocks = []
+    monkeypatch.setattr(formulation, "ARCS_BETWEEN_CHECKS", 3)
+    monkeypatch.setattr(highs.IntegerModel, "add_binaries", lambda *block: blocks.append(block))
+    monkeypatch.setattr(Query, "seconds_left", property(lambda _: 2 - len(blocks)))
+    result = small.solve(method)
+    small.check_route(result)
+    assert (result.status, len(blocks)) == ("time_limit", 2)

@@ -46,12 +46,17 @@ class _Model:
         for name, value in options.items():
             _require(self._highs.setOptionValue(name, value), f"set {name}")
 
-    def add_columns(self, cost: Floats, lower: float, upper: float) -> Indices:
-        first, count = self._highs.getNumCol(), len(cost)
-        starts, none = np.zeros(count, np.int32), np.empty(0, np.int32)
+    def add_columns(self, cost: Floats, lower: float, upper: float) -> None:
+        self._add_columns(cost, lower, upper, np.empty((len(cost), 0), np.int32), ())
+
+    def _add_columns(
+        self, cost: Floats, lower: float, upper: float, rows: Indices, values: ArrayLike
+    ) -> None:
+        count, height = rows.shape
         bounds = np.full(count, float(lower)), np.full(count, float(upper))
-        _require(self._highs.addCols(count, cost, *bounds, 0, starts, none, np.empty(0)), "add columns")
-        return np.arange(first, first + count, dtype=np.int32)
+        starts = np.arange(count, dtype=np.int32) * height
+        matrix = rows.size, starts, rows.ravel(), np.full(rows.shape, values, np.float64).ravel()
+        _require(self._highs.addCols(count, cost, *bounds, *matrix), "add columns")
 
     def add_row(self, lower: float, upper: float, columns: Indices, values: Floats) -> None:
         _require(self._highs.addRow(lower, upper, len(columns), columns, values), "add a row")
@@ -99,17 +104,18 @@ class IntegerModel(_Model):
         if self._run is None or self._run.done.is_set():
             super().__exit__()
 
-    def add_binaries(self, cost: Floats) -> Indices:
-        columns = self.add_columns(cost, 0, 1)
+    def add_binaries(self, cost: Floats, rows: Indices, values: ArrayLike) -> None:
+        """Append columns. Column `i` has these values in the rows `rows[i]`."""
+        columns = np.arange(len(cost), dtype=np.int32) + self._highs.getNumCol()
+        self._add_columns(cost, 0, 1, rows, values)
         kinds = np.full(len(columns), highspy.HighsVarType.kInteger.value, np.uint8)
         _require(self._highs.changeColsIntegrality(len(columns), columns, kinds), "make columns binary")
-        return columns
 
     def add_rows(
         self, lower: Floats, upper: Floats, *entries: tuple[ArrayLike, ArrayLike, ArrayLike]
     ) -> None:
         """Append rows. Each entry is (rows, columns, values), with the rows counted from zero."""
-        parts = zip(*(np.broadcast_arrays(*entry) for entry in entries), strict=True)
+        parts = zip(*(np.broadcast_arrays(*entry) for entry in entries or [([], [], [])]), strict=True)
         rows, columns, values = (np.concatenate(part) for part in parts)
         order = np.argsort(rows, kind="stable")
         starts = np.searchsorted(rows[order], np.arange(len(lower))).astype(np.int32)
