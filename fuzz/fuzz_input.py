@@ -16,8 +16,7 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["robustsp"]):
-    from robustsp import InputError, read_graph
-    from robustsp.io import read_scenarios, write_graph
+    from robustsp import InputError, read_graph, read_scenarios, write_graph
 
 EXAMPLES = Path(__file__).parent.parent / "examples" / "formats"
 LINKS = EXAMPLES / "links.csv"

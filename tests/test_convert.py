@@ -7,8 +7,7 @@ from pathlib import Path
 import pytest
 from sources import EXAMPLES, arcs, file
 
-from robustsp import IntervalGraph, NoPathError, read_graph, solve, write_graph
-from robustsp.io import read_scenarios
+from robustsp import IntervalGraph, NoPathError, read_graph, read_scenarios, solve, write_graph
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*closed arc")
 

@@ -7,9 +7,8 @@ import numpy as np
 import pytest
 from sources import EXAMPLES, file, read, with_warnings
 
-from robustsp import InputError, read_graph
+from robustsp import InputError, read_graph, read_scenarios
 from robustsp.cli.network import add_network_arguments, add_scenario_arguments, load_network, load_scenarios
-from robustsp.io import read_scenarios
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 from sources import arcs
 
-from robustsp import read_graph, solve
-from robustsp.io import read_scenarios
+from robustsp import read_graph, read_scenarios, solve
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

@@ -4,9 +4,10 @@ import os
 
 import pytest
 
-from robustsp import InputError, IntervalGraph
+from robustsp import InputError, IntervalGraph, write_graph
 from robustsp.extras import require
-from robustsp.io.output import escape_cell, unescape_cell, whole_file, write_graph
+from robustsp.io.escaping import escape_cell, unescape_cell
+from robustsp.io.whole import whole_file
 
 
 def test_escaping_is_reversible_and_leaves_no_formula():

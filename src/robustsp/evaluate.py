@@ -3,13 +3,12 @@
 import math
 from collections.abc import Iterable
 from itertools import pairwise
-from numbers import Integral
 
 import numpy as np
 
 from robustsp.arrays import Indices
 from robustsp.errors import InputError
-from robustsp.graph import IntervalGraph
+from robustsp.graph import IntervalGraph, require_graph
 from robustsp.labels import Label, label_column
 from robustsp.result import Evaluation
 
@@ -33,7 +32,7 @@ def evaluate(
             raise InputError("a route needs at least one node")
         source, route = stops[0], np.array([_arc_between(graph, *step) for step in pairwise(stops)], np.int32)
     elif arcs is not None and nodes is None:
-        route = _arc_ids(graph, arcs)
+        route = _open_arcs(graph, arcs)
         if not len(route):
             return describe(graph, None, NO_ARCS, 0.0, NO_ARCS)
         source = int(graph._tail[route[0]])
@@ -46,13 +45,6 @@ def evaluate(
     with graph._workspace() as workspace:
         workspace.begin(source, graph._network_head[route[-1]])
         return describe(graph, source, route, *workspace.price(route))
-
-
-def require_graph(graph: object) -> None:
-    if not isinstance(graph, IntervalGraph):
-        raise InputError(
-            f"graph must be an IntervalGraph, not a {type(graph).__name__}; read_graph makes one"
-        )
 
 
 def describe(
@@ -83,16 +75,11 @@ def _arc_between(graph: IntervalGraph, tail: int, head: int) -> int:
     raise InputError(f"the parallel arcs {arcs} all lead {step}: give the route as arcs")
 
 
-def _arc_ids(graph: IntervalGraph, arcs: Iterable[int]) -> Indices:
-    if not isinstance(arcs, Iterable):
-        raise InputError(f"arcs must be a sequence of arc ids, not {arcs!r}")
-    ids = list(arcs)
-    for arc in ids:
-        if isinstance(arc, bool) or not isinstance(arc, Integral) or not 0 <= arc < graph.arc_count:
-            raise InputError(f"{arc} is no arc id: they are the integers from 0 to {graph.arc_count - 1}")
-        if graph._lower[arc] == np.inf:
-            raise InputError(f"arc {arc} is closed")
-    return np.array(ids, np.int32)
+def _open_arcs(graph: IntervalGraph, arcs: Iterable[int]) -> Indices:
+    ids = graph._arc_ids(arcs)
+    if len(closed := ids[graph._lower[ids] == np.inf]):
+        raise InputError(f"arc {closed[0]} is closed")
+    return ids
 
 
 def _check_joined(graph: IntervalGraph, route: Indices) -> None:

@@ -24,7 +24,7 @@ def require(module: str, extra: str) -> Any:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        library = _LIBRARIES.get(extra, module.partition(".")[0])
+        library = _LIBRARIES[extra]
         raise MissingExtraError(
             f"this needs {library} (the '{extra}' extra), which cannot be imported ({error}); "
             f"install it with: python -m pip install {library}"

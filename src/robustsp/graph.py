@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -138,14 +139,7 @@ class IntervalGraph:
         >>> IntervalGraph(["s", "a"], ["a", "t"], [1, 1], [2, 2]).edges([1])
         [('a', 't')]
         """
-        ids = list(arcs)
-        for arc in ids:
-            if (
-                isinstance(arc, bool)
-                or not isinstance(arc, int | np.integer)
-                or not 0 <= arc < self.arc_count
-            ):
-                raise InputError(f"{arc!r} is no arc id; they run from 0 to {self.arc_count - 1}")
+        ids = self._arc_ids(arcs)
         columns = [self._labels_of(self._tail[ids]), self._labels_of(self._head[ids])]
         if self._origin.keys is not None:
             columns.append(self._origin.per_arc(self._origin.keys)[ids].tolist())
@@ -164,6 +158,19 @@ class IntervalGraph:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         self._build_network()
+
+    def _arc_ids(self, arcs: Iterable[int]) -> Indices:
+        try:
+            ids = list(arcs)
+        except TypeError:
+            raise InputError(f"arcs must be a sequence of arc ids, not {arcs!r}") from None
+        for arc in ids:
+            if isinstance(arc, bool) or not isinstance(arc, Integral) or not 0 <= arc < self.arc_count:
+                shown = arc.item() if isinstance(arc, np.generic) else arc
+                raise InputError(
+                    f"{shown!r} is no arc id: they are the integers from 0 to {self.arc_count - 1}"
+                )
+        return np.array(ids, np.int32)
 
     def _labels_of(self, numbers: Indices | slice) -> list[Label]:
         labels: list[Label] = self._labels.values[numbers].tolist()
@@ -188,6 +195,13 @@ class IntervalGraph:
             yield workspace
         finally:
             self._idle_workspaces.append(workspace)
+
+
+def require_graph(graph: object) -> None:
+    if not isinstance(graph, IntervalGraph):
+        raise InputError(
+            f"graph must be an IntervalGraph, not a {type(graph).__name__}; read_graph makes one"
+        )
 
 
 def _read_only(values: Floats) -> Floats:

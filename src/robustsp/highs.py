@@ -17,6 +17,7 @@ _GRACE_SECONDS = 0.3
 _POLL_SECONDS = 0.05
 _THREAD_NAME = "robustsp-highs"
 
+_NONE = np.empty(0, np.int32)
 _Outcome = highspy.HighsModelStatus
 
 
@@ -115,7 +116,7 @@ class IntegerModel(_Model):
         self, lower: Floats, upper: Floats, *entries: tuple[ArrayLike, ArrayLike, ArrayLike]
     ) -> None:
         """Append rows. Each entry is (rows, columns, values), with the rows counted from zero."""
-        parts = zip(*(np.broadcast_arrays(*entry) for entry in entries or [([], [], [])]), strict=True)
+        parts = zip(*(np.broadcast_arrays(*entry) for entry in entries or [(_NONE,) * 3]), strict=True)
         rows, columns, values = (np.concatenate(part) for part in parts)
         order = np.argsort(rows, kind="stable")
         starts = np.searchsorted(rows[order], np.arange(len(lower))).astype(np.int32)

@@ -4,13 +4,13 @@ import math
 import sys
 import time
 from collections.abc import Callable
-from numbers import Real
 
 from robustsp import baselines, benders
 from robustsp._core import OutOfTime
+from robustsp.checks import checked_number
 from robustsp.errors import InputError, NoPathError
-from robustsp.evaluate import describe, require_graph
-from robustsp.graph import IntervalGraph
+from robustsp.evaluate import describe
+from robustsp.graph import IntervalGraph, require_graph
 from robustsp.labels import Label
 from robustsp.query import Arcs, Limits, Query
 from robustsp.result import Result, Round, Status
@@ -51,6 +51,8 @@ def solve(
     started = time.perf_counter()
     require_graph(graph)
     limits = check_options(method, time_limit, gap, memory_limit)
+    if not (on_round is None or callable(on_round)):
+        raise InputError(f"on_round must be a function that takes a Round, not {on_round!r}")
     start, end = graph._labels.index(source, "source"), graph._labels.index(target, "target")
     end = start if end == start else int(graph._arrival[end])
 
@@ -77,19 +79,14 @@ def check_options(method: str, time_limit: float | None, gap: float, memory_limi
     if not isinstance(method, str) or method not in METHODS:
         raise InputError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
     return Limits(
-        seconds=math.inf if time_limit is None else _in_range(time_limit, "time_limit", math.inf),
-        gap=_in_range(gap, "gap", 1),
-        memory=sys.maxsize
-        if memory_limit is None
-        else int(min(_in_range(memory_limit, "memory_limit", math.inf), sys.maxsize)),
+        seconds=_limit(time_limit, "time_limit"),
+        gap=checked_number(gap, "gap", 0, 1),
+        memory=int(min(_limit(memory_limit, "memory_limit"), sys.maxsize)),
     )
 
 
-def _in_range(value: object, name: str, most: float) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= most:
-        wanted = "of 0 or more" if most == math.inf else f"from 0 to {most}"
-        raise InputError(f"{name} must be a number {wanted}, not {value!r}")
-    return float(value)
+def _limit(value: object, name: str) -> float:
+    return math.inf if value is None else checked_number(value, name, finite=False)
 
 
 def _result(graph: IntervalGraph, query: Query, method: str) -> Result:

@@ -1,14 +1,13 @@
 """Many trips on one network: in this process, in worker processes or on a Dask cluster."""
 
 from collections.abc import Generator, Iterable
-from numbers import Integral
 from typing import TYPE_CHECKING
 
 from robustsp.batch.outcome import Outcome
 from robustsp.batch.trips import Solver, Trips
+from robustsp.checks import checked_whole
 from robustsp.errors import InputError
-from robustsp.evaluate import require_graph
-from robustsp.graph import IntervalGraph
+from robustsp.graph import IntervalGraph, require_graph
 from robustsp.labels import Label
 from robustsp.solve import DEFAULT_MEMORY_LIMIT, check_options
 
@@ -41,8 +40,7 @@ def solve_many(
     """
     require_graph(graph)
     check_options(method, time_limit, gap, memory_limit)
-    if isinstance(workers, bool) or not isinstance(workers, Integral) or workers < 1:
-        raise InputError(f"workers must be a whole number of 1 or more, not {workers!r}")
+    workers = checked_whole(workers, "workers", 1)
     if client is not None and workers != 1:
         raise InputError("give workers or a client, not both: a cluster has its own workers")
     solver, trips = Solver(graph, method, time_limit, gap, memory_limit), Trips(graph, pairs)
@@ -55,5 +53,5 @@ def solve_many(
     if workers > 1:
         from robustsp.batch.pool import solve_in_pool
 
-        return solve_in_pool(solver, trips, int(workers))
+        return solve_in_pool(solver, trips, workers)
     return (trip.outcome(solver.answer(trip.ends)) for trip in trips)

@@ -11,9 +11,9 @@ from typing import IO
 
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph
+from robustsp.io.escaping import unescape_cell
 from robustsp.io.names import USUAL, Header
 from robustsp.io.options import Options
-from robustsp.io.output import unescape_cell
 from robustsp.io.tables import open_rows
 from robustsp.labels import Label
 

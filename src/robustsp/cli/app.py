@@ -1,14 +1,17 @@
 """Picks the command, and turns every outcome into a line and an exit status."""
 
 import argparse
+import io
 import os
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import NoReturn
+from contextlib import suppress
+from typing import NoReturn, TextIO
 
 import robustsp
 from robustsp.cli import batch, compare, convert, evaluate, generate, info, solve
+from robustsp.cli.messages import say
 from robustsp.errors import InputError, NoPathError, RobustSPError
 from robustsp.highs import still_running
 
@@ -42,14 +45,27 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:
+        _prepare_streams()
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
         status = _run(argv)
-    if argv is None and still_running():
-        # A HiGHS run that was given up can take long to notice, and Python would wait for it.
-        sys.stderr.flush()
-        os._exit(status)
+    if argv is None:
+        with suppress(OSError):
+            _flush(sys.stderr)
+        if still_running():
+            # A HiGHS run that was given up can take long to notice, and Python would wait for it.
+            os._exit(status)
     return status
+
+
+def _prepare_streams() -> None:
+    for name in ("stdin", "stdout", "stderr"):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, "r+"))  # noqa: SIM115
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A label that the terminal's encoding lacks must not cost the user the route.
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 def _run(argv: Sequence[str] | None) -> int:
@@ -58,35 +74,35 @@ def _run(argv: Sequence[str] | None) -> int:
             arguments = build_parser().parse_args(argv)
             arguments.run(arguments)
         finally:
-            _flush_output()
+            _flush(sys.stdout)
     except KeyboardInterrupt:
-        return _say("interrupted", INTERRUPTED)
+        return _fail("interrupted", INTERRUPTED)
     except NoPathError as error:
-        return _say(str(error), NO_PATH)
+        return _fail(str(error), NO_PATH)
     except InputError as error:
-        return _say(f"error: {error}", BAD_INPUT)
+        return _fail(f"error: {error}", BAD_INPUT)
     except BrokenPipeError:
         return BROKEN_PIPE
     except MemoryError:
-        return _say("error: out of memory", FAILURE)
+        return _fail("error: out of memory", FAILURE)
     except (RobustSPError, OSError) as error:
-        return _say(f"error: {error}", FAILURE)
+        return _fail(f"error: {error}", FAILURE)
     return 0
 
 
-def _flush_output() -> None:
+def _flush(stream: TextIO) -> None:
     try:
-        sys.stdout.flush()
+        stream.flush()
     except OSError:
         # Python flushes again at exit, and would complain of the same fault.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
         raise
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    _say(f"warning: {message}")
+    say(f"warning: {message}")
 
 
-def _say(message: str, status: int = 0) -> int:
-    print(f"robustsp: {message}", file=sys.stderr)
+def _fail(message: str, status: int) -> int:
+    say(message)
     return status

@@ -10,6 +10,7 @@ from itertools import islice
 from robustsp.batch import Outcome, solve_many
 from robustsp.batch.pairs import Pairs, open_pairs
 from robustsp.batch.table import BatchTable, fingerprint, open_table
+from robustsp.cli.messages import say
 from robustsp.cli.network import add_network_arguments, load_network
 from robustsp.cli.options import Commands, add_solver_arguments, solver_options
 from robustsp.cli.outputs import check_output
@@ -65,10 +66,10 @@ def run(arguments: argparse.Namespace) -> None:
         except BaseException:
             if arguments.output:
                 done = f"{table.statuses.total():,} of {count(pairs.count, 'pair')}"
-                _say(f"stopped after {done}; --resume will complete {arguments.output}")
+                say(f"stopped after {done}; --resume will complete {arguments.output}")
             raise
     tally = ", ".join(f"{rows:,} {status}" for status, rows in table.statuses.most_common())
-    _say(count(pairs.count, "pair") + (tally and f": {tally}"))
+    say(count(pairs.count, "pair") + (tally and f": {tally}"))
 
 
 def _check_output(arguments: argparse.Namespace) -> None:
@@ -107,10 +108,6 @@ def _fill(table: BatchTable, outcomes: Iterator[Outcome], total: int, arguments:
         )
     for outcome in outcomes:
         table.append(outcome)
-
-
-def _say(message: str) -> None:
-    print(f"robustsp: {message}", file=sys.stderr)
 
 
 def _cores() -> int:

@@ -2,14 +2,15 @@
 
 import argparse
 import re
-import sys
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from robustsp.cli.messages import say
+from robustsp.earth import metres_between
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph
 from robustsp.labels import Label
-from robustsp.maps.geography import metres_from, require_geographic
+from robustsp.maps.geography import require_geographic
 from robustsp.maps.snapping import Snap, check_place, snap
 from robustsp.text import label_text
 
@@ -49,9 +50,7 @@ def find_ends(graph: IntervalGraph, arguments: argparse.Namespace) -> Ends:
     for role, found in zip(_ROLES, (source, target), strict=True):
         if role not in nodes:
             snaps[f"{role}_at"] = asdict(found)
-            print(
-                f"robustsp: {_report(graph, role, getattr(arguments, f'{role}_at'), found)}", file=sys.stderr
-            )
+            say(_report(graph, role, getattr(arguments, f"{role}_at"), found))
     return Ends(source.node, target.node, snaps)
 
 
@@ -59,7 +58,7 @@ def _report(graph: IntervalGraph, role: str, place: tuple[float, float], found: 
     distance = f"{found.metres:.0f} m" if found.metres < 1000 else f"{found.metres / 1000:,.1f} km"
     report = f"the {role} is node {label_text(found.node)}, {distance} from {place[0]},{place[1]}"
     if found.metres > _SUSPICIOUS_METRES:
-        swapped = metres_from(place[1], place[0], require_geographic(graph, "snapping to a place"))
+        swapped = metres_between(place, require_geographic(graph, "snapping to a place"))
         if (swapped < found.metres / 10).any():
             report += "; are latitude and longitude the wrong way round?"
     return report

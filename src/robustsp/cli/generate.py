@@ -1,11 +1,11 @@
 """`robustsp generate`."""
 
 import argparse
-import sys
 
 from robustsp.cli.options import Commands
+from robustsp.cli.outputs import add_table_argument, table_destination
 from robustsp.generators import generate
-from robustsp.io.output import write_graph
+from robustsp.io import write_graph
 
 _FAMILIES = """\
 families (the nodes are 1 to n):
@@ -32,12 +32,10 @@ def register(commands: Commands) -> None:
     )
     parser.add_argument("name", metavar="NAME", help="a family and its numbers, such as K-30-20-0.9-2")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="which one to draw (default: 0)")
-    parser.add_argument(
-        "-o", "--output", metavar="FILE", help="a .csv or .tsv file, also .gz (default: standard output)"
-    )
+    add_table_argument(parser)
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    graph = generate(arguments.name, seed=arguments.seed)
-    write_graph(graph, sys.stdout if arguments.output is None else arguments.output)
+    destination = table_destination(arguments)
+    write_graph(generate(arguments.name, seed=arguments.seed), destination)

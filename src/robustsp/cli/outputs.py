@@ -1,12 +1,31 @@
-"""Checking where a command will write, before it does the work."""
+"""Where a command will write, checked before it does the work."""
 
 import argparse
+import io
 import os
+import sys
+from typing import TextIO
 
 from robustsp.errors import InputError
 
 # Arguments whose values are never files, though a file may happen to have the same name.
-_NOT_FILES = {"source", "target", "credit", "method"}
+_NOT_FILES = {"source", "target", "credit", "method", "name"}
+
+
+def add_table_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", help="a .csv or .tsv file, also .gz (default: standard output)"
+    )
+
+
+def table_destination(arguments: argparse.Namespace) -> str | TextIO:
+    path: str | None = arguments.output
+    if path is not None and path != "-":
+        check_output(path, arguments)
+        return path
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", newline="")
+    return sys.stdout
 
 
 def check_output(path: str, arguments: argparse.Namespace) -> None:

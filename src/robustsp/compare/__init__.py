@@ -1,18 +1,16 @@
 """The min-max regret route beside the routes that simpler rules would choose."""
 
-import math
 from collections.abc import Callable
-from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from robustsp.checks import checked_number
 from robustsp.compare.budget import budget_cost, budget_route
 from robustsp.compare.comparison import ComparedRoute, Comparison
 from robustsp.compare.replay import Scenarios
-from robustsp.errors import InputError
-from robustsp.evaluate import describe, require_graph
-from robustsp.graph import IntervalGraph
+from robustsp.evaluate import describe
+from robustsp.graph import IntervalGraph, require_graph
 from robustsp.labels import Label
 from robustsp.result import Round
 from robustsp.solve import DEFAULT_MEMORY_LIMIT, solve
@@ -85,8 +83,4 @@ def compare(
 
 
 def check_budget(budget: object) -> float | None:
-    if budget is None:
-        return None
-    if isinstance(budget, bool) or not isinstance(budget, Real) or not 0 <= float(budget) < math.inf:
-        raise InputError(f"budget must be a finite number of 0 or more, not {budget!r}")
-    return float(budget)
+    return None if budget is None else checked_number(budget, "budget")

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Callable
-from numbers import Integral
 
+from robustsp.checks import checked_whole
 from robustsp.errors import InputError
 from robustsp.generators.draws import Draws
 from robustsp.generators.paper import layered_graph, random_graph
@@ -31,13 +31,12 @@ def generate(name: str, *, seed: int = 0) -> IntervalGraph:
     >>> generate("K-30-20-0.9-2", seed=1)
     <IntervalGraph with 30 nodes and 56 arcs>
     """
-    if isinstance(seed, bool) or not isinstance(seed, Integral) or seed < 0:
-        raise InputError(f"seed must be a whole number of 0 or more, not {seed!r}")
+    draws = Draws(checked_whole(seed, "seed"))
     for pattern, family in _FAMILIES.items():
         if isinstance(name, str) and (match := re.fullmatch(pattern, name, re.ASCII | re.IGNORECASE)):
             numbers = [float(text) if "." in text else int(text) for text in match.groups() if text]
             try:
-                return family(Draws(int(seed)), *numbers)
+                return family(draws, *numbers)
             except InputError as error:
                 raise InputError(f"{name}: {error}") from None
     raise InputError(

@@ -49,6 +49,9 @@ class Links:
     length_unit: str | None = None
     speed_unit: str | None = None
 
+    def two_way_rows(self) -> NDArray[np.intp]:
+        return np.flatnonzero(False if self.both_ways is None else self.both_ways)
+
     def take(self, rows: NDArray[Any]) -> "Links":
         columns = {name: getattr(self, name) for name in ("tail", "head", "both_ways", "keys")}
         taken = {name: column[rows] for name, column in columns.items() if column is not None}

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robustsp.arrays import Floats
+from robustsp.checks import checked_number
 from robustsp.errors import InputError
 from robustsp.graph import Origin
 from robustsp.io.files import is_file, open_file
@@ -16,7 +17,7 @@ from robustsp.io.joins import Targets, join, key_columns
 from robustsp.io.links import Links
 from robustsp.io.names import USUAL, Header, plain
 from robustsp.io.nested import is_json, json_table
-from robustsp.io.options import Options, as_list, checked_number
+from robustsp.io.options import Options, as_list
 from robustsp.io.table import Table
 from robustsp.io.tables import side_table
 from robustsp.io.units import PACES
@@ -56,8 +57,7 @@ def own_observations(links: Links, options: Options) -> tuple[Links, list[Observ
 
 
 def joined_observations(links: Links, options: Options) -> list[Observations]:
-    both_ways = np.flatnonzero(False if links.both_ways is None else links.both_ways)
-    targets = Targets(links.tail, links.head, Origin(both_ways, links.ids(options), links.keys))
+    targets = Targets(links.tail, links.head, Origin(links.two_way_rows(), links.ids(options), links.keys))
     sources = as_list(options["observations"])
     if not sources:
         raise InputError("--observations needs at least one table")

@@ -1,10 +1,9 @@
 """The options of one reading, which keep track of whether each had an effect."""
 
-import math
 from collections.abc import Collection, Mapping
-from numbers import Real
 from typing import Any
 
+from robustsp.checks import checked_number
 from robustsp.errors import InputError
 
 
@@ -61,15 +60,6 @@ class Options:
         unused = [name for name in self._values if name not in self._used | self._shared]
         if unused:
             raise InputError(f"{place}: {flag(unused[0])} has no effect on this source with these options")
-
-
-def checked_number(value: object, name: str, least: float = 0, most: float = math.inf) -> float:
-    if isinstance(value, Real) and not isinstance(value, bool) and least <= float(value) < math.inf:
-        number = float(value)
-        if number <= most:
-            return number
-    wanted = f"of {least} or more" if most == math.inf else f"from {least} to {most}"
-    raise InputError(f"{name} must be a number {wanted}, not {value!r}")
 
 
 def as_list(value: Any) -> list[Any]:

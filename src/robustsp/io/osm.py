@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from robustsp.earth import metres_along
 from robustsp.errors import InputError
 from robustsp.extras import require
 from robustsp.io.files import File
@@ -17,8 +18,6 @@ from robustsp.io.links import Links, Places
 from robustsp.io.roads import CLASSES
 from robustsp.io.safexml import refuse_entities
 from robustsp.io.table import Table
-
-EARTH_RADIUS = 6_371_009.0
 
 # From the most specific to the most general.
 _MODES = ("motorcar", "motor_vehicle", "vehicle", "access")
@@ -118,7 +117,7 @@ def _links(
     for way in ways:
         for piece in _pieces(way.nodes, points, lambda node: uses[node] > 1 or node in barriers):
             shape = np.array([points[node] for node in piece])
-            metres = _metres(shape)
+            metres = metres_along(shape)
             for step, limit in way.limits.items():
                 nodes = piece[::step]
                 arcs.append((nodes[0], nodes[-1], way.id, way.highway, limit, metres, shape[::step]))
@@ -141,10 +140,3 @@ def _pieces(nodes: list[int], points: dict[int, Any], is_junction: Any) -> Itera
         if is_present:
             cuts = [at for at, node in enumerate(run) if at in (0, len(run) - 1) or is_junction(node)]
             yield from (run[start : end + 1] for start, end in pairwise(cuts))
-
-
-def _metres(shape: Any) -> float:
-    longitude, latitude = np.radians(shape).T
-    across = np.cos(latitude[:-1]) * np.cos(latitude[1:]) * np.sin(np.diff(longitude) / 2) ** 2
-    haversine = np.minimum(np.sin(np.diff(latitude) / 2) ** 2 + across, 1)
-    return float(2 * EARTH_RADIUS * np.arcsin(np.sqrt(haversine)).sum())

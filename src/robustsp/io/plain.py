@@ -11,7 +11,7 @@ from robustsp.io.limits import LIMITS
 from robustsp.io.table import Table
 
 _DIGITS, _SIGNS = b"0123456789", b".+-eE"
-_TO_ZEROS = bytes.maketrans(_DIGITS, b"0" * 10)
+_TO_ZEROS = bytes.maketrans(_DIGITS + b",\t", b"0" * 10 + b"\n\n")
 
 
 def plain_table(file: File, rows: Rows) -> Table | None:
@@ -46,7 +46,7 @@ def plain_table(file: File, rows: Rows) -> Table | None:
 def _integer_columns(body: bytes, delimiter: str, width: int) -> list[bool] | None:
     """Which columns hold only digits; None unless the body is a full grid with no leading zero."""
     # Older NumPy lets an integer past 64 bits wrap, with a mere warning.
-    if b"0" * 19 in body.translate(_TO_ZEROS):
+    if b"\n" + b"0" * 19 in b"\n" + body.translate(_TO_ZEROS):
         return None
     skeleton = body.translate(None, _DIGITS) + b"\n"
     grid, row = skeleton.translate(None, _SIGNS), (delimiter * (width - 1) + "\n").encode()

@@ -161,7 +161,7 @@ def _format_of(file: File) -> str:
 def _build(links: Links, options: Options) -> IntervalGraph:
     assert links.bounds is not None
     table, (lower, upper) = links.table, links.bounds
-    back = np.flatnonzero(False if links.both_ways is None else links.both_ways)
+    back = links.two_way_rows()
     check_limit(table.header.source, table.size + len(back), "arcs")
     columns = [links.tail, links.head, lower, upper]
     if len(back):

@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from robustsp.arrays import Floats
+from robustsp.checks import checked_number
 from robustsp.errors import InputError
 from robustsp.io.links import Links
 from robustsp.io.names import Header
-from robustsp.io.options import Options, checked_number
+from robustsp.io.options import Options
 from robustsp.io.table import Table
 from robustsp.io.units import PACES
 
@@ -43,6 +44,7 @@ CLASSES = {
 
 _NO_LIMIT = 130.0
 _PER_HOUR = {"": 1.0, "km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": 1.609344, "knots": 1.852}
+# The countries' figures agree with generator/maxspeeds_parser.cpp in Organic Maps and its forks.
 _NAMED_LIMITS = {
     "none": _NO_LIMIT,
     "walk": 7,

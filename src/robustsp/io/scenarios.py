@@ -8,7 +8,7 @@ import numpy as np
 
 from robustsp.arrays import Floats
 from robustsp.errors import InputError
-from robustsp.graph import IntervalGraph
+from robustsp.graph import IntervalGraph, require_graph
 from robustsp.io.joins import Targets
 from robustsp.io.limits import check_limit
 from robustsp.io.names import USUAL
@@ -35,8 +35,7 @@ def read_scenarios(
     in the columns `scenario_key` (by default those named like day, date or timestamp) form one.
     """
     options = Options(locals())
-    if not isinstance(graph, IntervalGraph):
-        raise InputError(f"graph must be an IntervalGraph, not a {type(graph).__name__}")
+    require_graph(graph)
     return scenarios_from(graph, source, options)
 
 

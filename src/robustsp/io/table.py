@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from robustsp.arrays import Floats
 from robustsp.errors import InputError
+from robustsp.io.escaping import unescape_cell
 from robustsp.io.names import USUAL, Header
 from robustsp.io.numbers import AMBIGUOUS, evident_marks, parse
-from robustsp.io.output import unescape_cell
 from robustsp.labels import label_column
 
 # An array of numbers, or a list of anything, in which None is a gap.

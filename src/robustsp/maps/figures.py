@@ -7,7 +7,7 @@ from typing import Any
 
 from robustsp.errors import InputError
 from robustsp.extras import require
-from robustsp.io.output import whole_file
+from robustsp.io.whole import whole_file
 
 # Blue and vermilion stay apart for colour-blind readers.
 ROUTE_COLOUR, RIVAL_COLOUR, INK = "#0b5cad", "#e8590c", "#22262b"

@@ -6,8 +6,6 @@ from robustsp.arrays import Floats, Indices
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph
 
-EARTH_RADIUS_METRES = 6_371_008.8
-
 
 def has_coordinates(graph: IntervalGraph) -> bool:
     return graph._coordinates is not None and bool(np.isfinite(graph._coordinates).all(axis=1).any())
@@ -32,17 +30,3 @@ def require_geographic(graph: IntervalGraph, purpose: str) -> Floats:
             f"x = {x:.10g}, y = {y:.10g}; convert the coordinates to WGS 84 degrees, with longitude as x"
         )
     return graph._coordinates
-
-
-def metres_from(latitude: float, longitude: float, points: Floats) -> Floats:
-    """The great-circle distance to each (longitude, latitude)."""
-    (x, y), (xs, ys) = np.radians([longitude, latitude]), np.radians(points).T
-    haversine = np.sin((ys - y) / 2) ** 2 + np.cos(y) * np.cos(ys) * np.sin((xs - x) / 2) ** 2
-    metres: Floats = 2 * EARTH_RADIUS_METRES * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
-    return metres
-
-
-def joined(lines: list[Floats]) -> Floats:
-    """One line through these, without the point that each shares with the next."""
-    points = np.concatenate(lines)
-    return np.delete(points, np.flatnonzero((points[1:] == points[:-1]).all(axis=1)), axis=0)

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from robustsp.arrays import Floats
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph
 from robustsp.labels import Label
-from robustsp.maps.geography import joined, off_the_globe, require_geographic
+from robustsp.maps.geography import off_the_globe, require_geographic
 from robustsp.result import Evaluation, Result, require_route
 
 
@@ -49,7 +50,7 @@ def _geometry(graph: IntervalGraph, role: str, nodes: list[Label], arcs: list[in
         return None
     assert graph._coordinates is not None
     stops = graph._coordinates[[graph._labels.index(node) for node in nodes]]
-    points = joined(list(map(graph._arc_points, arcs))) if arcs else stops
+    points = _joined(list(map(graph._arc_points, arcs))) if arcs else stops
     if np.isnan(points).any():
         node = nodes[np.isnan(stops).any(axis=1).argmax()]
         raise InputError(
@@ -66,6 +67,12 @@ def _geometry(graph: IntervalGraph, role: str, nodes: list[Label], arcs: list[in
     if len(parts) == 1:
         return {"type": "LineString", "coordinates": parts[0]}
     return {"type": "MultiLineString", "coordinates": parts}
+
+
+def _joined(lines: list[Floats]) -> Floats:
+    """One line through these, without the point that each shares with the next."""
+    points = np.concatenate(lines)
+    return np.delete(points, np.flatnonzero((points[1:] == points[:-1]).all(axis=1)), axis=0)
 
 
 def _cut_at_antimeridian(points: list[list[float]]) -> list[list[list[float]]]:

@@ -6,13 +6,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from robustsp.arrays import Floats, Indices
-from robustsp.evaluate import require_graph
+from robustsp.earth import RADIUS_METRES
 from robustsp.extras import require
-from robustsp.graph import IntervalGraph
+from robustsp.graph import IntervalGraph, require_graph
 from robustsp.labels import Label
 from robustsp.maps.drawing import Drawing
 from robustsp.maps.figures import INK, RIVAL_COLOUR, ROUTE_COLOUR, VERBATIM, axes_or_new
-from robustsp.maps.geography import EARTH_RADIUS_METRES
 from robustsp.result import Evaluation, Result, Status, require_route
 from robustsp.text import label_text
 
@@ -59,7 +58,7 @@ def _draw(ax: Any, drawing: Drawing, result: Evaluation | None, credit: str) -> 
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xticks=[], yticks=[], aspect=drawing.aspect)
     ax.spines[:].set_color("#c9ced4")
     if drawing.is_geographic:
-        _draw_scale(ax, math.radians(high[0] - low[0]) * EARTH_RADIUS_METRES / drawing.aspect)
+        _draw_scale(ax, math.radians(high[0] - low[0]) * RADIUS_METRES / drawing.aspect)
     if credit:
         corner = {"ha": "right", "va": "bottom", "transform": ax.transAxes}
         ax.text(0.99, 0.01, credit, fontsize=8, color=INK, bbox=_PAPER, zorder=7, **corner, **VERBATIM)

@@ -9,11 +9,11 @@ import numpy as np
 
 from robustsp._core import Search
 from robustsp.arrays import Floats
+from robustsp.earth import metres_between
 from robustsp.errors import InputError, NoPathError
-from robustsp.evaluate import require_graph
-from robustsp.graph import IntervalGraph
+from robustsp.graph import IntervalGraph, require_graph
 from robustsp.labels import Label
-from robustsp.maps.geography import metres_from, require_geographic
+from robustsp.maps.geography import require_geographic
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,7 +75,7 @@ def _candidates(graph: IntervalGraph, role: str, node: Label | None, place: obje
         points = require_geographic(graph, "snapping to a place")
         usable = (graph._lower < np.inf) & (graph._tail != graph._head)
         nodes = np.unique((graph._tail if role == "source" else graph._head)[usable])
-        distances = np.nan_to_num(metres_from(latitude, longitude, points[nodes]), nan=np.inf)
+        distances = np.nan_to_num(metres_between((longitude, latitude), points[nodes]), nan=np.inf)
     metres[nodes if role == "source" else graph._arrival[nodes]] = distances
     return metres
 

@@ -1,76 +1,18 @@
-"""Writing files: whole or not at all, and safe to open in a spreadsheet."""
+"""The interval table, which every later release must read back."""
 
 import csv
-import gzip
-import io
 import os
-import re
-import shutil
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Iterable
+from contextlib import ExitStack
 from typing import IO, Any
 
 import numpy as np
 
 from robustsp.errors import InputError
-from robustsp.graph import IntervalGraph
-
-_FORMULA = re.compile(r"'*(?![+-]\d+(?:\.\d+)?\Z)[=+\-@\t\r]")
-
-
-def escape_cell(label: object) -> str:
-    """The label as a cell that no spreadsheet runs: an apostrophe goes before what could be a formula."""
-    text = str(label)
-    return f"'{text}" if _FORMULA.match(text) else text
-
-
-def unescape_cell(text: str) -> str:
-    """The inverse of `escape_cell`."""
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
-
-
-@contextmanager
-def whole_file(path: str | os.PathLike[str], *, binary: bool = False) -> Iterator[IO[Any]]:
-    """Open a file that takes the place of `path` only if the block ends without an error.
-
-    Text is UTF-8 with line ends as written. A name that ends in .gz is compressed.
-    """
-    name = os.fspath(path)
-    with _replacing(name) as raw, ExitStack() as stack:
-        file: Any = raw
-        if name.lower().endswith(".gz"):
-            # With no name and no time in the header, the same content gives the same bytes.
-            file = stack.enter_context(gzip.GzipFile("", "wb", 6, raw, mtime=0))
-        if not binary:
-            file = stack.enter_context(io.TextIOWrapper(file, "utf-8", newline=""))
-        yield file
-
-
-@contextmanager
-def _replacing(name: str) -> Iterator[IO[bytes]]:
-    if os.path.exists(name) and not os.path.isfile(name):
-        # A device or a pipe cannot be replaced.
-        with _create(name, "wb", name) as file:
-            yield file
-        return
-    final = os.path.realpath(name)
-    draft = os.path.join(os.path.dirname(final), f".robustsp-{os.urandom(6).hex()}.part")
-    try:
-        with _create(draft, "xb", name) as file:
-            yield file
-        with suppress(FileNotFoundError):
-            shutil.copymode(final, draft)
-        os.replace(draft, final)
-    finally:
-        with suppress(OSError):
-            os.remove(draft)
-
-
-def _create(path: str, mode: str, shown: str) -> IO[bytes]:
-    try:
-        return open(path, mode)
-    except OSError as error:
-        raise InputError(f"cannot write {shown}: {error.strerror}") from error
+from robustsp.graph import IntervalGraph, require_graph
+from robustsp.io.escaping import escape_cell
+from robustsp.io.table import as_text
+from robustsp.io.whole import whole_file
 
 
 def write_graph(graph: IntervalGraph, destination: str | os.PathLike[str] | IO[str]) -> None:
@@ -79,8 +21,9 @@ def write_graph(graph: IntervalGraph, destination: str | os.PathLike[str] | IO[s
     The destination is an open text file or a path; a name with .tsv gives tabs, and one that
     ends in .gz is compressed. Ids, lengths, zones and geometry go in further columns.
     """
-    if not isinstance(graph, IntervalGraph):
-        raise InputError(f"graph must be an IntervalGraph, not a {type(graph).__name__}")
+    require_graph(graph)
+    if not (isinstance(destination, str | os.PathLike) or hasattr(destination, "write")):
+        raise InputError(f"destination must be a path or an open text file, not {destination!r}")
     columns = _columns(graph)
     with ExitStack() as stack:
         delimiter = ","
@@ -102,19 +45,19 @@ def _columns(graph: IntervalGraph) -> dict[str, Iterable[object]]:
     cells = _label_cells(graph)
     columns: dict[str, Iterable[object]] = {end: cells[nodes] for end, nodes in ends.items()}
     for name, costs in (("lower", graph.lower), ("upper", graph.upper)):
-        columns[name] = map(_number, costs.tolist() + [0.0] * len(alone))
+        columns[name] = map(as_text, costs.tolist() + [0.0] * len(alone))
     origin, blanks = graph._origin, [""] * len(alone)
     if origin.ids is not None:
         columns["arc_id"] = [*map(escape_cell, origin.per_arc(np.array(origin.ids, object))), *blanks]
     if origin.metres is not None:
-        columns["length_m"] = [*map(_number, origin.per_arc(origin.metres).tolist()), *blanks]
+        columns["length_m"] = [*map(as_text, origin.per_arc(origin.metres).tolist()), *blanks]
     if len(graph._zones):
         for end, nodes in ends.items():
             columns[f"{end}_is_zone"] = np.isin(nodes, graph._zones).astype(int).tolist()
     if graph._coordinates is not None:
         for end, nodes in ends.items():
             for axis, values in zip("xy", graph._coordinates[nodes].T, strict=True):
-                columns[f"{end}_{axis}"] = map(_number, values.tolist())
+                columns[f"{end}_{axis}"] = map(as_text, values.tolist())
     if graph._shapes is not None:
         shapes = [_linestring(graph._shapes[arc].tolist()) for arc in range(graph.arc_count)]
         columns["geometry"] = shapes + blanks
@@ -132,9 +75,5 @@ def _label_cells(graph: IntervalGraph) -> np.ndarray[Any, Any]:
     return np.array(list(map(escape_cell, graph.nodes)), object)
 
 
-def _number(value: float) -> str:
-    return "" if value != value else repr(value).removesuffix(".0")
-
-
 def _linestring(points: list[list[float]]) -> str:
-    return f"LINESTRING ({', '.join(f'{_number(x)} {_number(y)}' for x, y in points)})" if points else ""
+    return f"LINESTRING ({', '.join(f'{as_text(x)} {as_text(y)}' for x, y in points)})" if points else ""
