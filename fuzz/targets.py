@@ -1,0 +1,147 @@
+"""What is fuzzed. Each target gives some valid inputs, and the ways in which to read any bytes."""
+
+import bz2
+import gzip
+import io
+import lzma
+import tempfile
+import zipfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from robustsp import read_graph, read_scenarios, write_graph
+from robustsp.batch.pairs import open_pairs
+from robustsp.batch.table import BatchTable, fingerprint
+
+Way: TypeAlias = Callable[[bytes], object]
+Target: TypeAlias = tuple[list[bytes], list[Way]]
+
+ROOT = Path(__file__).parents[1]
+FORMATS, FIXTURES = ROOT / "examples" / "formats", ROOT / "tests" / "fixtures"
+LINKS, TRIPS = FORMATS / "links.csv", ROOT / "examples" / "trips.csv"
+FUZZED = object()
+
+
+def examples(*names: str) -> list[bytes]:
+    return [(FORMATS / name).read_bytes() for name in names]
+
+
+def reading(source: object = FUZZED, **options: object) -> Way:
+    def read(content: bytes) -> None:
+        given: dict[str, Any] = {"source": source, **options}
+        graph = read_graph(**{key: io.BytesIO(content) if it is FUZZED else it for key, it in given.items()})
+        if "observations" in options:
+            read_scenarios(graph, io.BytesIO(content))
+        write_graph(graph, io.StringIO())
+
+    return read
+
+
+def table() -> Target:
+    seeds = examples("links.csv", "fahrzeiten.csv", "gmns/link.csv")
+    return [*seeds, (FIXTURES / "converted.csv").read_bytes(), b"1,2,3.5,4\n2,3,1,2\n"], [
+        reading(),
+        reading(spread=1, undirected=True),
+        reading(observed="3..", unobserved="close"),
+        reading(observed="4", percentiles=(10, 90)),
+        reading(tail=1, head=2, lower=3, upper=4),
+    ]
+
+
+def observations() -> Target:
+    nested = b'{"AM": {"Edge_A": {"d": 1}, "Edge_B": {"d": [2, null]}}}'
+    return [
+        *examples("speeds.csv", "links.csv"),
+        nested,
+        b'[{"link": "A", "time": 1}]',
+        b"home,park,1,2\n",
+    ], [
+        reading(LINKS, observations=FUZZED, unobserved="zero"),
+        reading(LINKS, observations=FUZZED, unobserved="close", speed_unit="mph"),
+    ]
+
+
+def nodes() -> Target:
+    seeds = [*examples("gmns/node.csv", "town.co"), b"1,48,100\n2,47,101\n"]
+    return seeds, [reading(FORMATS / "town.gr", spread=1, nodes=FUZZED)]
+
+
+def tntp() -> Target:
+    return examples("town_net.tntp", "town_flow.tntp"), [
+        reading(format="tntp", spread=1),
+        reading(format="tntp", flow=FORMATS / "town_flow.tntp"),
+        reading(FORMATS / "town_net.tntp", flow=FUZZED),
+    ]
+
+
+def dimacs() -> Target:
+    ways = [reading(format="dimacs", spread=1), reading(FORMATS / "town.gr", upper=FUZZED)]
+    return examples("town.gr"), ways
+
+
+def xml() -> Target:
+    return examples("town.graphml", "town.osm"), [reading(), reading(lower="night", upper="peak")]
+
+
+def binary() -> Target:
+    """Other libraries parse these. What is fuzzed is how we take their faults."""
+    import osmium
+    from pyarrow import csv, parquet
+
+    columns = io.BytesIO()
+    parquet.write_table(csv.read_csv(LINKS), columns, compression="none")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "town.osm.pbf")
+        with osmium.SimpleWriter(osmium.io.File(str(path), "pbf,pbf_compression=none")) as writer:
+            for item in osmium.FileProcessor(FORMATS / "town.osm"):
+                writer.add(item)
+        roads = path.read_bytes()
+    packed = [packer.compress(LINKS.read_bytes()) for packer in (gzip, bz2, lzma)]
+    return [columns.getvalue(), roads, _workbook(), *packed], [reading()]
+
+
+def sheet() -> Target:
+    """A workbook's checksums would stop any change to its bytes, so its sheet is changed before packing."""
+    with zipfile.ZipFile(io.BytesIO(_workbook())) as book:
+        parts = {name: book.read(name) for name in book.namelist()}
+    fuzzed = "xl/worksheets/sheet1.xml"
+
+    def read(content: bytes) -> None:
+        with zipfile.ZipFile(packed := io.BytesIO(), "w") as book:
+            for name, part in (parts | {fuzzed: content}).items():
+                book.writestr(name, part)
+        reading()(packed.getvalue())
+
+    return [parts[fuzzed]], [read]
+
+
+def batch() -> Target:
+    graph = read_graph(ROOT / "examples" / "commute.csv")
+    mark = fingerprint(graph, "auto", None, 0.0)
+
+    def pairs(content: bytes) -> list[Any]:
+        with open_pairs(io.BytesIO(content), graph, None, None) as found:
+            return list(found)
+
+    trips = pairs(TRIPS.read_bytes())
+
+    def resume(content: bytes) -> None:
+        BatchTable(io.BytesIO(content), "the table", mark).resume(trips)
+
+    return [TRIPS.read_bytes(), (FIXTURES / "batch-0.1.csv").read_bytes()], [pairs, resume]
+
+
+def _workbook() -> bytes:
+    import openpyxl
+
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    for row in (["from", "to", "lower", "upper"], ["a", 2, 1.234, 5], [2, "c", 0, "7,5"]):
+        book.active.append(row)
+    book.save(saved)
+    return saved.getvalue()
+
+
+TARGETS = {
+    each.__name__: each for each in (table, observations, nodes, tntp, dimacs, xml, binary, sheet, batch)
+}
