@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from reference import Case, grid
+from reference import Case, grid, multigraph
 
 from robustsp.solve import METHODS
 
@@ -51,6 +51,23 @@ def test_a_penalty_that_every_route_pays(method, cases):
 def test_huge_costs_with_tiny_intervals(method, cases):
     for case in cases:
         huge = with_costs(case, lambda lower, upper: (1e8 + lower, 1e8 + upper))
+        huge.check_optimal(huge.solve(method))
+
+
+@pytest.mark.parametrize("common", [1e6, 3e8, 1e9, 1e10])
+def test_whole_seconds_beside_a_huge_common_cost_are_told_apart(method, common):
+    ends = ["65", "60", "03", "52", "56", "20", "40", "26", "05", "35", "30", "05", "05", "23"]
+    lower, upper = [0, 0, 0, 0, 0, 0, 5, 2, 2, 0, 0, 1, 3, 4], [7, 3, 6, 1, 3, 6, 8, 6, 6, 3, 2, 7, 5, 4]
+    arcs = [(*pair, common + low, common + high) for pair, low, high in zip(ends, lower, upper, strict=True)]
+    case = Case(arcs, "0", "6")
+    result = case.solve(method)
+    assert (result.regret, result.lower_bound, result.status) == (4, pytest.approx(case.optimum), "optimal")
+
+
+@pytest.mark.parametrize("common", [1e4, 1e8])
+def test_a_huge_common_cost_on_any_network(method, common):
+    for seed in range(40):
+        huge = with_costs(multigraph(seed), lambda lower, upper: (common + lower / 8, common + upper / 8))
         huge.check_optimal(huge.solve(method))
 
 

@@ -393,6 +393,17 @@ cdef class Workspace:
         self.reduced = True
         return result
 
+    def headway(self, const arc_t[::1] arcs not None):
+        """What each arc gains on the target, at most its lower cost. Every route gains the same in all."""
+        cdef Py_ssize_t i
+        self.check_path(arcs)
+        result = np.empty(arcs.shape[0])
+        cdef double[::1] gain = result
+        for i in range(arcs.shape[0]):
+            gain[i] = settled_distance(self.potential, self.network.tail[arcs[i]])
+            gain[i] -= settled_distance(self.potential, self.network.head[arcs[i]])
+        return result
+
     def overlaps(
         self, const arc_t[::1] path not None, const arc_t[::1] arcs not None,
         const int32_t[::1] lengths not None,

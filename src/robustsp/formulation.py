@@ -7,20 +7,14 @@ from typing import Self
 import numpy as np
 
 from robustsp._core import OutOfTime
-from robustsp.arrays import Floats, Indices
+from robustsp.arrays import Indices
 from robustsp.highs import IntegerModel
 from robustsp.query import Query
+from robustsp.solver_costs import SCALED_TOLERANCE, SolverCosts
 
-# The query's tolerance in HiGHS's units: far above its own tolerances, and no cost passes 3e6.
-_SCALED_TOLERANCE = 1e-3
 # The routes that HiGHS hands in at the time limit get this long to be priced.
 _PRICING_SECONDS = 0.3
 ARCS_BETWEEN_CHECKS = 200_000
-
-
-def cost_unit(query: Query) -> float:
-    """The cost that HiGHS sees as 1, which makes its answers independent of the user's unit."""
-    return query.tolerance / _SCALED_TOLERANCE
 
 
 def usable_arcs(query: Query) -> Indices:
@@ -56,11 +50,9 @@ class RouteModel:
     def __init__(self, query: Query, choices: Indices, *, minimise_upper_cost: bool) -> None:
         self.query = query
         self.choices = choices  # sorted; the position of an arc is its column
-        self.unit = cost_unit(query)
-        # No rival takes an arc this dear and no good route does, so its true cost does not matter.
-        self._cap = 3 * query.upper_cost
+        self.costs = SolverCosts(query)
         # Half the gap: the incumbent's value in the model may lie below its regret.
-        self.model = IntegerModel(absolute_gap=_SCALED_TOLERANCE * 1e-3, relative_gap=query.limits.gap / 2)
+        self.model = IntegerModel(absolute_gap=SCALED_TOLERANCE * 1e-3, relative_gap=query.limits.gap / 2)
 
         self._columns, rows = _Numbering(len(query.arcs.tail)), self._number_ends()
         supply = np.array([1.0, -1.0])
@@ -70,7 +62,7 @@ class RouteModel:
             ends = np.column_stack([query.arcs.tail[arcs], query.arcs.head[arcs]])
             supply = np.zeros(len(rows.add(ends)))
             self.model.add_rows(supply, supply)
-            self.model.add_binaries(self.upper(arcs) * minimise_upper_cost, rows[ends], (1, -1))
+            self.model.add_binaries(self.costs.upper(arcs) * minimise_upper_cost, rows[ends], (1, -1))
 
     def _number_ends(self) -> _Numbering:
         nodes = _Numbering(self.query.workspace.network.node_count)
@@ -92,12 +84,6 @@ class RouteModel:
     def __exit__(self, *_: object) -> None:
         self.model.__exit__()
 
-    def lower(self, arcs: Indices) -> Floats:
-        return np.minimum(self.query.arcs.lower[arcs], self._cap) / self.unit
-
-    def upper(self, arcs: Indices) -> Floats:
-        return np.minimum(self.query.arcs.upper[arcs], self._cap) / self.unit
-
     def columns_of(self, arcs: Indices) -> tuple[Indices, Indices]:
         """The positions of those arcs that the route may take, and their columns."""
         columns = self._columns[arcs]
@@ -112,7 +98,7 @@ class RouteModel:
     def solve(self) -> list[Indices]:
         """Raise the query's bound, and return the routes found on the way, best first."""
         outcome = self.model.solve(self.query.seconds_left)
-        self.query.raise_solver_bound(outcome.bound * self.unit)
+        self.query.raise_solver_bound(outcome.bound * self.costs.unit)
         self.query.workspace.stop_after(max(self.query.seconds_left, _PRICING_SECONDS))
         # Flow conservation admits cycles, so a solution is only a set of arcs that holds a route.
         taken = (
@@ -138,9 +124,9 @@ class DistanceModel(RouteModel):
         ends = np.stack([self.query.arcs.tail[arcs], self.query.arcs.head[arcs]])
         self.model.add_columns(np.zeros(len(self._nodes.add(ends))), 0, math.inf)
         tails, heads = len(self.choices) + self._nodes[ends]
-        rows, lower = np.arange(len(arcs)), self.lower(arcs)
+        rows, lower = np.arange(len(arcs)), self.costs.lower(arcs)
         shared, columns = self.columns_of(arcs)
-        width = self.upper(arcs) - lower
+        width = self.costs.upper(arcs) - lower
         self.model.add_rows(
             np.full(len(arcs), -math.inf),
             lower,

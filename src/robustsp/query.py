@@ -16,6 +16,10 @@ ROUNDING_TOLERANCE = 1e-9
 ROUNDING_AIM = 1e-12
 
 
+def tolerance(regret: float, upper_cost: float) -> float:
+    return RELATIVE_TOLERANCE * regret + ROUNDING_TOLERANCE * upper_cost
+
+
 @dataclass(frozen=True)
 class Arcs:
     """The network as the kernels see it. Closed arcs have infinite costs."""
@@ -98,7 +102,7 @@ class Query:
 
     @property
     def tolerance(self) -> float:
-        return RELATIVE_TOLERANCE * self.regret + ROUNDING_TOLERANCE * self.upper_cost
+        return tolerance(self.regret, self.upper_cost)
 
     @property
     def seconds(self) -> float:

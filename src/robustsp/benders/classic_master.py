@@ -24,8 +24,8 @@ class ClassicMaster(RouteModel):
         if rival.tobytes() in self._cuts:
             return False
         self._cuts.add(rival.tobytes())
-        lower, (shared, columns) = self.lower(rival), self.columns_of(rival)
-        values = np.append(-self.upper(self.choices), 1.0)
+        lower, (shared, columns) = self.costs.lower(rival), self.columns_of(rival)
+        values = np.append(-self.costs.upper(self.choices), 1.0)
         values[columns] = -lower[shared]
         self.model.add_row(-lower.sum(), math.inf, np.arange(len(values), dtype=np.int32), values)
         return True
