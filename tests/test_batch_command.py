@@ -194,6 +194,13 @@ def test_labels_that_another_program_has_respelled(batch):
     assert [row["nodes"] for row in rows] == ['["7","Z\u00fcrich HB"]', '["8","8.0"]', ""]
 
 
+def test_a_header_with_unknown_names_is_pointed_out(batch):
+    Path("trips.csv").write_text("Nach;Von\nwork;home\n")
+    assert "line 1: neither 'Nach' nor 'Von' is a node" in batch(EXAMPLE, "trips.csv")[2]
+    rows = rows_of(batch(EXAMPLE, "trips.csv", "--pair-columns", "Von,Nach")[1])
+    assert [(row["source"], row["status"]) for row in rows] == [("home", "optimal")]
+
+
 def test_an_empty_cell_is_only_that_rows_outcome(batch):
     Path("pairs.csv").write_text("source,target\nhome\n,work\nhome,work\n")
     statuses = [row["status"] for row in rows_of(batch(EXAMPLE, "pairs.csv")[1])]

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shlex
 import subprocess
 import sys
 
@@ -77,6 +78,36 @@ def test_a_mistake_gets_one_line(cli, words, status, message):
 def run_into(stdout):
     command = [sys.executable, "-m", "robustsp", *SOLVE]
     return subprocess.run(command, stdout=stdout, stderr=subprocess.PIPE, text=True, check=False)
+
+
+def shell(words, redirection="", **variables):
+    command = f"{shlex.join([sys.executable, '-m', 'robustsp', *map(str, words)])} {redirection}"
+    return subprocess.run(
+        command, shell=True, capture_output=True, text=True, env=os.environ | variables, check=False
+    )
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a Unix shell and /dev/full")
+@pytest.mark.parametrize("redirection", ["2>&-", "2>/dev/full", ">&-", "<&-"])
+def test_a_stream_that_is_gone_changes_neither_the_status_nor_the_table(redirection):
+    warned = shell(["convert", EXAMPLE.parent / "formats" / "town.osm"], redirection)
+    assert warned.returncode == 0
+    assert warned.stdout[:9] == ("" if redirection == ">&-" else "tail,head")
+    refused = shell(["info", "-" if redirection == "<&-" else "nowhere.csv"], redirection)
+    assert (refused.returncode, refused.stdout) == (2, "")
+    assert "Traceback" not in warned.stderr + refused.stderr
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a Unix shell")
+def test_a_label_that_the_terminal_cannot_show(tmp_path):
+    robustsp.write_graph(robustsp.IntervalGraph(["a"], ["\u6771"], [1], [2]), path := tmp_path / "roads.csv")
+    finished = shell(["evaluate", path, "--arcs", 0], PYTHONIOENCODING="ascii")
+    assert (finished.returncode, finished.stderr) == (0, "")
+    assert r"a -> \u6771" in finished.stdout
+
+
+def test_a_dash_is_standard_output_for_generate_too(cli):
+    assert cli("generate", "road-9", "-o", "-") == cli("generate", "road-9")
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")

@@ -160,7 +160,7 @@ def test_a_workbook(tmp_path):
 
     book.copy_worksheet(roads)["E4"] = "=D4*2"
     book.save(path)
-    with pytest.warns(UserWarning, match="read the sheet 'Roads', not 'Roads Copy'; --sheet"):
+    with pytest.warns(UserWarning, match="read the sheet 'Roads', not 'Roads Copy'; choose with --sheet"):
         read_graph(path)
     for sheet, message in (
         ("roads copy", "row 4: column 'Max' has no value"),

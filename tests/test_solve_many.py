@@ -106,8 +106,12 @@ def test_bad_arguments_are_refused_at_the_call(options, message):
 
 @pytest.mark.parametrize("library", ["pandas", "polars"])
 def test_frames_and_arrays_of_pairs(library):
-    frame = pytest.importorskip(library).DataFrame({"id": [7, 8], "target": [5, 6], "source": [0, 1]})
-    for pairs in (frame, np.array([[0, 5], [1, 6]])):
+    columns = {"id": [7, 8], "target": [5, 6], "source": [0, 1]}
+    frame, table = (
+        pytest.importorskip(library).DataFrame(columns),
+        pytest.importorskip("pyarrow").table(columns),
+    )
+    for pairs in (frame, table, np.array([[0, 5], [1, 6]])):
         ends = [(each.nodes[0], each.nodes[-1]) for each in robustsp.solve_many(CITY.graph, pairs)]
         assert ends == [(0, 5), (1, 6)]
 

@@ -12,7 +12,7 @@ def checked_number(
 ) -> float:
     number = math.nan
     if isinstance(value, Real) and not isinstance(value, bool):
-        with suppress(OverflowError):
+        with suppress(OverflowError, TypeError):
             number = float(value)
     if least <= number <= most and (math.isfinite(number) or not finite):
         return number

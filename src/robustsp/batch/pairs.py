@@ -1,9 +1,9 @@
 """A file of pairs: read and checked once, then gone through as often as needed, never held in memory."""
 
 import json
-import re
 import tempfile
 import unicodedata
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -13,6 +13,7 @@ from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph
 from robustsp.io.escaping import unescape_cell
 from robustsp.io.names import USUAL, Header
+from robustsp.io.numbers import is_number, without_decimals
 from robustsp.io.options import Options
 from robustsp.io.tables import open_rows
 from robustsp.labels import Label
@@ -32,7 +33,7 @@ class Pairs:
 
 @contextmanager
 def open_pairs(
-    path: str, graph: IntervalGraph, columns: tuple[str, str] | None, encoding: str | None
+    path: str | IO[bytes], graph: IntervalGraph, columns: tuple[str, str] | None, encoding: str | None
 ) -> Iterator[Pairs]:
     # The copy lets a pipe be counted, and keeps a long run safe from edits to the file.
     with tempfile.TemporaryFile("w+", encoding="ascii") as spool:
@@ -49,6 +50,8 @@ def open_pairs(
                     )
                 cells += [""] * (width - len(cells))
                 pair = [_label(graph, unescape_cell(cells[column])) for column in chosen]
+                if not (count or header.present):
+                    _warn_if_header(pair, graph, f"{header.source}, line {line}")
                 print(json.dumps(pair), file=spool)
                 count += 1
         yield Pairs(spool, count)
@@ -59,9 +62,7 @@ def _label(graph: IntervalGraph, text: str) -> Label:
 
     def spellings() -> Iterator[str]:
         yield text
-        # A data frame writes 7 as 7.0 once its column has a gap. Longer numbers lose digits that way.
-        if whole := re.fullmatch(r"(-?[0-9]{1,15})\.0+", text):
-            yield whole[1]
+        yield without_decimals(text)
         for form in ("NFC", "NFD"):
             yield unicodedata.normalize(form, text.replace("\N{NO-BREAK SPACE}", " "))
 
@@ -93,4 +94,13 @@ def _check_is_no_pair(header: Header, columns: list[int], graph: IntervalGraph) 
         raise InputError(
             f"{header.source}: the row with {names[0]!r} and {names[1]!r} could be a header or a pair; "
             "start the file with the header source,target"
+        )
+
+
+def _warn_if_header(pair: list[Label], graph: IntervalGraph, place: str) -> None:
+    if not any(label in graph or is_number(str(label)) for label in pair):
+        warnings.warn(
+            f"{place}: neither {pair[0]!r} nor {pair[1]!r} is a node; if they head the columns, "
+            "give them to --pair-columns, the source first",
+            stacklevel=2,
         )

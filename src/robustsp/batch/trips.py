@@ -71,16 +71,22 @@ class Trips:
 
 
 def _rows(pairs: Any) -> Iterator[Any]:
+    if hasattr(pairs, "to_pydict"):
+        columns = pairs.to_pydict()
+        return zip(*map(columns.__getitem__, _pair_columns(list(columns))), strict=True)
     if hasattr(pairs, "columns"):
         # Iterating over a data frame gives its columns.
-        names = list(pairs.columns)
-        chosen = ["source", "target"] if {"source", "target"} <= set(names) else names
-        if len(chosen) != 2:
-            raise InputError(f"a frame of pairs needs two columns, or source and target, but has {names}")
-        return zip(pairs[chosen[0]], pairs[chosen[1]], strict=True)
+        return zip(*map(pairs.__getitem__, _pair_columns(list(pairs.columns))), strict=True)
     if isinstance(pairs, str | bytes) or not hasattr(pairs, "__iter__"):
         raise InputError(f"pairs must be an iterable of (source, target), not {pairs!r}")
     return iter(pairs)
+
+
+def _pair_columns(names: list[Any]) -> list[Any]:
+    chosen = ["source", "target"] if {"source", "target"} <= set(names) else names
+    if len(chosen) != 2:
+        raise InputError(f"a frame of pairs needs two columns, or source and target, but has {names}")
+    return chosen
 
 
 @dataclass(frozen=True)

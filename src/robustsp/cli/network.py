@@ -25,6 +25,7 @@ def add_network_arguments(parser: argparse.ArgumentParser) -> None:
     add("--tail", metavar="COL", help="where each arc starts")
     add("--head", metavar="COL", help="where each arc ends")
     add("--undirected", action="store_true", help="add the reverse of each arc")
+    add("--oneway", metavar="COL", help="or only of those that have no or 0 here")
     add("--nodes", metavar="FILE", help="coordinates: a table, a TNTP node file or a DIMACS .co file")
     add("--node-columns", metavar="ID,X,Y", help="the columns of that table; X is the longitude")
     add("--use", metavar="USE", help="GMNS: keep the links that allow this, or all (default: auto)")

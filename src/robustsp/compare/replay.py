@@ -51,7 +51,7 @@ def _checked(graph: IntervalGraph, observed: ArrayLike) -> Floats:
     try:
         costs: Floats = np.ma.filled(np.ma.array(observed, dtype=np.float64, copy=True), np.nan)
     except (TypeError, ValueError) as error:
-        raise InputError(f"scenarios must be a table of numbers: {error}") from None
+        raise InputError(f"scenarios must be a table of numbers, as read_scenarios gives: {error}") from None
     if costs.ndim != 2 or not len(costs) or costs.shape[1] != graph.arc_count:
         raise InputError(
             f"scenarios must have a row for each scenario and a column for each of the {graph.arc_count} "

@@ -8,6 +8,7 @@ import numpy as np
 from robustsp.arrays import Floats
 from robustsp.errors import InputError
 from robustsp.io import roads
+from robustsp.io.doubts import warn_of_clock, warn_of_costs, warn_of_speeds
 from robustsp.io.links import Links
 from robustsp.io.names import USUAL
 from robustsp.io.observations import joined_observations, own_observations, percentiles
@@ -74,18 +75,18 @@ def _is_bare(links: Links, width: int) -> bool:
 def _bounds(links: Links, options: Options) -> tuple[Floats, Floats]:
     table, chosen = links.table, (options["lower"], options["upper"])
     lower_column, upper_column = table.header.find_pair(("lower", "upper"), *chosen) or (2, 3)
+    warn_of_costs(table.header, [lower_column, upper_column])
     lower = table.amounts(lower_column)
     return lower, table.amounts(upper_column, needed=lower < np.inf)
 
 
 def _deviation(links: Links, options: Options) -> tuple[Floats, Floats]:
-    nominal = _centre(links, options, "nominal")
-    column = links.table.header.require("deviation", options["deviation"])
-    return nominal, nominal + links.table.amounts(column, needed=nominal < np.inf)
+    nominal, deviation = _centre_and_scatter(links, options, "nominal", "deviation")
+    return nominal, nominal + deviation
 
 
 def _mean(links: Links, options: Options) -> tuple[Floats, Floats]:
-    table, mean = links.table, _centre(links, options, "mean")
+    table = links.table
     role = next(iter(options.given("std", "variance")), None)
     if role is None:
         role = (
@@ -93,7 +94,7 @@ def _mean(links: Links, options: Options) -> tuple[Floats, Floats]:
             if table.header.find("std") is None and table.header.matching(USUAL["variance"])
             else "std"
         )
-    scatter = table.amounts(table.header.require(role, options[role]), needed=mean < np.inf)
+    mean, scatter = _centre_and_scatter(links, options, "mean", role)
     sigmas = options.number("sigmas")
     reach = (1 if sigmas is None else sigmas) * (scatter if role == "std" else np.sqrt(scatter))
     reach[mean == np.inf] = 0
@@ -145,21 +146,30 @@ def _observed(links: Links, options: Options) -> Links:
     return replace(links, bounds=(lower, upper))
 
 
-def _centre(links: Links, options: Options, role: str) -> Floats:
-    column = None if options.given("weight", "speed") else links.table.header.find(role, options[role])
-    return _weight(links, options, role) if column is None else links.table.amounts(column)
+def _centre_and_scatter(
+    links: Links, options: Options, role: str, scatter_role: str
+) -> tuple[Floats, Floats]:
+    table = links.table
+    column = None if options.given("weight", "speed") else table.header.find(role, options[role])
+    centre = _weight(links, options, role) if column is None else table.amounts(column)
+    scatter_column = table.header.require(scatter_role, options[scatter_role])
+    warn_of_costs(table.header, [scatter_column] if column is None else [column, scatter_column])
+    return centre, table.amounts(scatter_column, needed=centre < np.inf)
 
 
 def _weight(links: Links, options: Options, role: str = "weight") -> Floats:
     """One cost for each link: the user's choice, else the format's own, else a usual column."""
     table, header = links.table, links.table.header
     if options.given("weight"):
-        return table.amounts(header.require("weight", options["weight"]))
+        warn_of_costs(header, [chosen := header.require("weight", options["weight"])])
+        return table.amounts(chosen)
     if options.given("speed") or links.speed_unit:
         return _seconds_at_speed(links, options)
     if links.weight:
         return links.weight()
     if (column := 2 if _is_bare(links, 3) else header.find("weight")) is not None:
+        warn_of_clock(header, column, "--weight")
+        warn_of_costs(header, [column])
         return table.amounts(column)
     if roads.is_road_table(header):
         return roads.seconds_at_the_limit(links, options)
@@ -176,5 +186,6 @@ def _seconds_at_speed(links: Links, options: Options) -> Floats:
     unit = unit or unit_in(table.header.names[column], PACES) or links.speed_unit
     if unit is None:
         raise table.header.error(f"give the unit of {table.header.describe(column)} with --speed-unit")
+    warn_of_speeds(table.header, [column], unit)
     speed = table.amounts(column)
     return np.where(speed > 0, links.metres(options, needed=True) * PACES[unit] / speed, np.inf)

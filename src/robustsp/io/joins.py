@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from robustsp.errors import InputError
 from robustsp.graph import Origin
 from robustsp.io.names import USUAL, Header, plain
+from robustsp.io.numbers import without_decimals
 from robustsp.io.options import Options
 from robustsp.io.table import Table
 
@@ -90,7 +91,7 @@ def join(table: Table, columns: list[int], targets: Targets) -> tuple[NDArray[np
     if len(columns) == 1:
         links_of = _group((text,) for text in targets.origin.ids or ())
         links_of.pop(("",), None)
-        matches = [links_of.get(key) or links_of.get((bare_id(key[0]),), []) for key in written]
+        matches = [_by_id(links_of, text) for (text,) in written]
     else:
         matches = _by_ends(table, written, targets, with_keys=len(columns) == 3)
     if strays := [row for row, links in enumerate(matches) if not links]:
@@ -100,6 +101,10 @@ def join(table: Table, columns: list[int], targets: Targets) -> tuple[NDArray[np
         warnings.warn(f"{table.error(strays[0], cause)}; skipped {len(strays):,} such row(s)", stacklevel=2)
     rows = np.repeat(np.arange(len(matches)), list(map(len, matches)))
     return rows, np.array([link for links in matches for link in links], np.intp)
+
+
+def _by_id(links_of: dict[Any, list[int]], text: str) -> list[int]:
+    return links_of.get((text,)) or links_of.get((without_decimals(bare_id(text)),), [])
 
 
 def _by_ends(table: Table, written: list[Any], targets: Targets, *, with_keys: bool) -> list[list[int]]:

@@ -1,5 +1,7 @@
 """Telling, from the first rows of a table, where its title ends and whether it has a header."""
 
+import re
+import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -31,7 +33,9 @@ class Rows:
 
 
 def known_names(options: Options) -> set[str]:
-    return ALL_USUAL | {plain(word) for word in options.words() if plain(word) and not is_number(word)}
+    return ALL_USUAL | {
+        plain(word) for word in options.words() if re.search(r"[^\W\d_]", word) and not is_number(word)
+    }
 
 
 def count_known(cells: Sequence[str], known: set[str]) -> int:
@@ -43,7 +47,7 @@ def split_header(source: str, rows: Iterator[Row], options: Options, *, side_fil
     if not sample:
         raise InputError(f"{source}: the file is empty")
     cells = [row for _, row in sample]
-    stated, known = options["header"], known_names(options)
+    stated, known = options.switch("header"), known_names(options)
     start = next((index for index, row in enumerate(cells) if not _is_title(row, known)), 0)
     found = None if stated is False else _find_header(cells, start, known)
     if found is None and stated is None and _names_text_labels(cells[start], cells[start + 1 :], known):
@@ -53,15 +57,28 @@ def split_header(source: str, rows: Iterator[Row], options: Options, *, side_fil
                 "say which with --header or --no-header"
             )
         found = start
+    if found is None and _counts_from_zero(cells[start]) and not side_file:
+        if stated is None:
+            warnings.warn(
+                f"{source}, line {sample[start][0]}: this is read as an arc, but pandas heads unnamed "
+                "columns so; say which with --header or --no-header",
+                stacklevel=2,
+            )
+        elif stated and not options.given("tail", "head"):
+            start, stated = start + 1, False
     if found is None and stated:
         found = start
     if found is None:
-        width = max(map(_width, cells[start:]))
+        width = max(map(_width, cells[start:] or cells))
         header = Header(source, [str(column + 1) for column in range(width)], present=False)
     else:
         header, start = Header(source, cells[found][: _width(cells[found])]), found + 1
     first_line = sample[start][0] if start < len(sample) else 0
     return Rows(header, chain(sample[start:], rows), first_line)
+
+
+def _counts_from_zero(row: list[str]) -> bool:
+    return len(row) > 2 and row == list(map(str, range(len(row))))
 
 
 def _is_title(row: list[str], known: set[str]) -> bool:

@@ -16,7 +16,7 @@ from robustsp.io.table import Table
 from robustsp.io.units import METRES, unit_in
 from robustsp.labels import Label
 
-_WORDS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
+FLAG_WORDS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 
 
 @dataclass(frozen=True)
@@ -106,11 +106,13 @@ def table_links(table: Table, options: Options) -> Links:
     return Links(table, tail, head, ends, keys=keys, zones=zones)
 
 
-def flags(table: Table, column: int) -> Floats:
-    """A column of yes and no as 1 and 0, with NaN where it is empty."""
+def flags(table: Table, column: int, *, needed: bool = False) -> Floats:
+    """A column of yes and no as 1 and 0, with NaN where it is empty and none is needed."""
     texts = table.texts(column)
-    values = [_WORDS.get(text.casefold(), parse(text)) for text in texts]
+    values = [FLAG_WORDS.get(text.casefold(), parse(text)) for text in texts]
     for row, value in enumerate(values):
-        if value is None or not (value in (0, 1) or np.isnan(value)):
-            raise table.error(row, f"{table.header.describe(column)} must be 1 or 0, not {texts[row]!r}")
+        if value is None or not (value in (0, 1) or (np.isnan(value) and not needed)):
+            raise table.error(
+                row, f"{table.header.describe(column)} must be 1 or 0, or yes or no, not {texts[row]!r}"
+            )
     return np.array(values, float)

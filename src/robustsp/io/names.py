@@ -2,6 +2,7 @@
 
 import fnmatch
 import re
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -105,6 +106,8 @@ class Header:
             if column is None:
                 hint = "; positions count from 1" * (str(choice) == "0")
                 raise self.error(f"there is no {self.noun} {choice!r} for {flag(role)}{hint}")
+            if role != "observed":
+                self._warn_if_position(role, column, str(choice))
             return column
         found = self.matching(USUAL[role])
         if len(found) > 1:
@@ -113,6 +116,16 @@ class Header:
             rivals = " or ".join(repr(self.names[column]) for column in found)
             raise self.error(f"{role} could be {rivals}; choose with {flag(role)}")
         return found[0] if found else None
+
+    def _warn_if_position(self, role: str, column: int, choice: str) -> None:
+        """Columns of hours are named like positions. Only where all are numbers is the name surely meant."""
+        is_position = re.fullmatch(r"[1-9][0-9]{0,8}", choice) and int(choice) <= len(self.names)
+        if is_position and int(choice) != column + 1 and not all(map(str.isdecimal, self.names)):
+            warnings.warn(
+                f"{self.source}: {flag(role)} {choice} is taken as the {self.noun} of that name, "
+                f"not as {self.describe(int(choice) - 1)} at that position",
+                stacklevel=2,
+            )
 
     def require(self, role: str, choice: object = None) -> int:
         column = self.find(role, choice)
@@ -149,6 +162,8 @@ class Header:
         if span := re.fullmatch(r"(.+?)\.\.(.*)", part) or re.fullmatch(r"(\d+)-(\d*)", part):
             last = self.require(role, span[2]) if span[2] else len(self.names) - 1
             found = list(range(self.require(role, span[1]), last + 1))
+            if role == "observed" and not span[2]:
+                self._warn_if_position(role, found[0], span[1])
         elif "*" in part or "?" in part:
             pattern = part.casefold().replace("[", "[[]")
             found = [i for i, name in enumerate(self.names) if fnmatch.fnmatchcase(name.casefold(), pattern)]

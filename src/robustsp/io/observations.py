@@ -15,16 +15,13 @@ from robustsp.graph import Origin
 from robustsp.io.files import is_file, open_file
 from robustsp.io.joins import Targets, join, key_columns
 from robustsp.io.links import Links
-from robustsp.io.names import USUAL, Header, plain
+from robustsp.io.names import USUAL
 from robustsp.io.nested import is_json, json_table
+from robustsp.io.observed_columns import observed_columns, speed_unit_of
 from robustsp.io.options import Options, as_list
 from robustsp.io.table import Table
 from robustsp.io.tables import side_table
 from robustsp.io.units import PACES
-
-_NEVER_OBSERVED = {"", "name", "key", "lanes", "capacity", "geometry", "count", "n"}.union(
-    *(USUAL[role] for role in ("id", "tail", "head", "length", "scenario_key", "mean", "std", "variance"))
-)
 
 
 @dataclass(frozen=True)
@@ -70,7 +67,7 @@ def read_observations(
     table = _table(source, targets, options)
     keys = key_columns(table, targets, options)
     rows, links = join(table, keys, targets)
-    columns = _observed_columns(table.header, keys, options, is_long=len(np.unique(links)) < len(links))
+    columns = observed_columns(table.header, keys, options, is_long=len(np.unique(links)) < len(links))
     return Observations(table, rows, links, _times(table, columns, rows, links, metres, options))
 
 
@@ -82,24 +79,6 @@ def _table(source: Any, targets: Targets, options: Options) -> Table:
         if is_json(file):
             return replace(json_table(file, set(targets.origin.ids or ())), typed=True)
         return side_table(file, options, roles)
-
-
-def _observed_columns(header: Header, keys: list[int], options: Options, *, is_long: bool) -> list[int]:
-    if options.given("observed"):
-        columns = header.select("observed", options["observed"])
-        if not columns or set(columns) & set(keys):
-            raise header.error("--observed must name columns other than those that name the arc")
-        return columns
-    others = [column for column in range(len(header.names)) if column not in keys]
-    columns = [column for column in others if plain(header.names[column]) not in _NEVER_OBSERVED]
-    if is_long and len(columns) > 1:
-        usual = header.matching(USUAL["speed" if options.given("speed_unit") else "observed"])
-        columns = usual if len(usual) == 1 else []
-    if not columns:
-        raise header.error("name the columns of observations with --observed")
-    if not options.given("speed_unit") and all("speed" in plain(header.names[column]) for column in columns):
-        raise header.error("its observations look like speeds; give their --speed-unit")
-    return columns
 
 
 def _times(
@@ -119,7 +98,7 @@ def _times(
         cause = f"{table.header.describe(columns[index])} is {values[row, index]:g}"
         raise table.error(row, f"{cause}; a gap is an empty cell, or a number given to --missing")
     values = values[rows]
-    if unit := options.choice("speed_unit", PACES):
+    if unit := speed_unit_of(table.header, columns, options):
         lengths = metres()[links]
         if np.isnan(lengths).any():
             raise table.error(int(rows[np.isnan(lengths).argmax()]), "this arc has no length in the network")
@@ -141,6 +120,8 @@ def percentiles(observations: list[Observations], link_count: int, chosen: Any) 
     shares = [checked_number(value, "each of --percentiles", 0, 100) / 100 for value in as_list(chosen)]
     if chosen is not None and (len(shares) != 2 or shares[0] > shares[1]):
         raise InputError(f"--percentiles takes a low and a high one, such as 10 90, not {chosen!r}")
+    if shares and 0 < shares[1] <= 0.01:
+        warnings.warn(f"--percentiles count from 0 to 100, so {chosen!r} are very low ones", stacklevel=2)
     times = np.concatenate([part.times.ravel() for part in observations])
     links = np.concatenate([np.repeat(part.links, part.times.shape[1]) for part in observations])
     links, times = links[~np.isnan(times)], times[~np.isnan(times)]

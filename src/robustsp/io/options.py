@@ -36,7 +36,7 @@ class Options:
     def words(self) -> list[str]:
         """Every word that might name a column, to recognise a header by."""
         names = "tail head lower upper weight nominal deviation mean std variance length speed id"
-        names += " observed join node_columns scenario_key"
+        names += " oneway observed join node_columns scenario_key"
         values = [item for name in names.split() for item in as_list(self._values.get(name))]
         return [word for value in values if isinstance(value, str) for word in (value, *value.split(","))]
 
@@ -49,6 +49,12 @@ class Options:
     def number(self, name: str) -> float | None:
         value = self[name]
         return None if value is None else checked_number(value, flag(name))
+
+    def switch(self, name: str) -> bool | None:
+        value = self[name]
+        if isinstance(value, str):
+            raise InputError(f"{name} must be True or False, not {value!r}")
+        return None if value is None else bool(value)
 
     def choice(self, name: str, choices: Collection[str]) -> str | None:
         value = self[name]

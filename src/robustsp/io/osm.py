@@ -15,6 +15,7 @@ from robustsp.extras import require
 from robustsp.io.files import File
 from robustsp.io.limits import check_limit
 from robustsp.io.links import Links, Places
+from robustsp.io.pbf import refuse_zero_bytes
 from robustsp.io.roads import CLASSES
 from robustsp.io.safexml import refuse_entities
 from robustsp.io.table import Table
@@ -39,8 +40,7 @@ class _Way:
 def read_osm(file: File) -> Links:
     osmium = require("osmium", "osm")
     kind = "pbf" if b"OSMHeader" in file.bytes().read(64) else "osm"
-    if kind == "osm":
-        refuse_entities(file.name, file.bytes())
+    (refuse_zero_bytes if kind == "pbf" else refuse_entities)(file.name, file.bytes())
     content = b"" if file.path else file.bytes().read()
     source = osmium.io.File(file.path, kind) if file.path else osmium.io.FileBuffer(content, kind)
     try:

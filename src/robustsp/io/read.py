@@ -2,7 +2,6 @@
 
 import os
 import re
-import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -16,16 +15,16 @@ from robustsp.io import gmns
 from robustsp.io.attributes import networkx_links
 from robustsp.io.coordinates import locate
 from robustsp.io.dimacs import read_dimacs
+from robustsp.io.doubts import warn_of_directions, warn_of_labels
 from robustsp.io.files import File, is_file, open_file
 from robustsp.io.frames import library_of
 from robustsp.io.graphml import read_graphml
 from robustsp.io.intervals import with_intervals
 from robustsp.io.limits import check_limit
-from robustsp.io.links import Links, table_links
+from robustsp.io.links import Links, flags, table_links
 from robustsp.io.options import Options
 from robustsp.io.osm import read_osm
 from robustsp.io.sparse import is_sparse, sparse_links
-from robustsp.io.table import as_text
 from robustsp.io.tables import memory_table, read_table
 from robustsp.io.tntp import read_tntp
 
@@ -44,6 +43,7 @@ def read_graph(
     tail: Name | None = None,
     head: Name | None = None,
     undirected: bool = False,
+    oneway: Name | None = None,
     lower: Name | None = None,
     upper: Any = None,
     weight: Name | None = None,
@@ -101,10 +101,7 @@ def read_graph(
 def graph_from(source: Any, options: Options) -> IntervalGraph:
     # A cost that overflows or is undefined is reported with its place when the graph is built.
     with np.errstate(all="ignore"):
-        links = _read_links(source, options)
-        if options["undirected"]:
-            links = replace(links, both_ways=np.ones(links.table.size, bool))
-        links = with_intervals(links, options)
+        links = with_intervals(_with_directions(_read_links(source, options), options), options)
         graph = _build(links, options)
         locate(graph, links, options)
     options.check_all_used(links.table.header.source)
@@ -137,6 +134,17 @@ def _read_links(source: Any, options: Options) -> Links:
             table = read_table(file, options)
     is_gmns = kind == "gmns" or (kind is None and gmns.is_gmns(table.header))
     return gmns.gmns_links(table, options) if is_gmns else table_links(table, options)
+
+
+def _with_directions(links: Links, options: Options) -> Links:
+    if options.switch("undirected"):
+        links = replace(links, both_ways=np.ones(links.table.size, bool))
+    elif options.given("oneway"):
+        column = links.table.header.require("oneway", options["oneway"])
+        return replace(links, both_ways=flags(links.table, column, needed=True) == 0)
+    if links.end_columns and not gmns.is_gmns(links.table.header):
+        warn_of_directions(links)
+    return links
 
 
 def _format_of(file: File) -> str:
@@ -173,7 +181,7 @@ def _build(links: Links, options: Options) -> IntervalGraph:
         row = error.arc if error.arc < table.size else int(back[error.arc - table.size])
         raise table.error(row, error.cause) from None
     check_limit(table.header.source, graph.node_count, "nodes")
-    _warn_of_twins(graph, table.header.source)
+    warn_of_labels(graph, table.header.source)
     graph._origin = Origin(back, links.ids(options), links.keys, _metres(links, options))
     return graph
 
@@ -190,13 +198,3 @@ def _metres(links: Links, options: Options) -> Any:
     with suppress(InputError):
         return links.metres(options)
     return None
-
-
-def _warn_of_twins(graph: IntervalGraph, source: str) -> None:
-    """A spreadsheet or a frame can write one node as both 7 and 7.0."""
-    seen: dict[str, object] = {}
-    for label in graph.nodes if graph._labels.values.dtype == object else ():
-        twin = seen.setdefault(as_text(label).removesuffix(".0"), label)
-        if twin != label:
-            warnings.warn(f"{source}: {twin!r} and {label!r} are taken as different nodes", stacklevel=2)
-            return

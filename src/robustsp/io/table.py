@@ -20,6 +20,7 @@ from robustsp.labels import label_column
 # An array of numbers, or a list of anything, in which None is a gap.
 Column: TypeAlias = NDArray[Any] | list[Any]
 
+_CLOCK = re.compile(r"[0-9]:[0-9]{2}")
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 
 
@@ -113,7 +114,8 @@ class Table:
             with suppress(TypeError, ValueError, OverflowError):
                 value = float(cell)
         if value is None:
-            raise self.error(row, f"{self.header.describe(column)} is not a number: {cell!r:.80}")
+            hint = "; give durations as plain numbers, such as seconds" * bool(_CLOCK.search(str(cell)))
+            raise self.error(row, f"{self.header.describe(column)} is not a number: {cell!r:.80}{hint}")
         return value
 
     def _decimal_marks(self, column: int, texts: list[str], joined: str) -> str:

@@ -91,7 +91,7 @@ def _collect(rows: Rows) -> Table:
     for line, row in rows:
         if len(row) != width:
             if any(row[width:]):
-                raise _too_long(header, f"{unit} {line}", row, rows.delimiter)
+                raise _too_long(header, f"{unit} {line}", row, rows.delimiter, is_first=not lines)
             padding += max(width - len(row), 0)
             if padding > _FREE_PADDING and padding > 0.9 * len(cells):
                 raise InputError(f"{header.source}: its rows fill less than a tenth of its {width:,} columns")
@@ -104,9 +104,13 @@ def _collect(rows: Rows) -> Table:
     return Table(header, len(lines), lambda column: cells[column::width], lambda row: f"{unit} {lines[row]}")
 
 
-def _too_long(header: Header, place: str, row: list[str], delimiter: str | None) -> InputError:
+def _too_long(
+    header: Header, place: str, row: list[str], delimiter: str | None, *, is_first: bool
+) -> InputError:
     above = "the header has" if header.present else "the first rows have"
     hint = (
         f"; put quotes around a cell that holds {delimiter!r}, or give the --delimiter" if delimiter else ""
     )
+    if is_first and header.present and len(row) == len(header.names) + 1:
+        hint += "; if the first column names the rows, as from R, give it a heading"
     return InputError(f"{header.source}, {place}: {len(row)} cells, but {above} {len(header.names)}{hint}")

@@ -1,6 +1,7 @@
-"""Units of length and speed."""
+"""Units of length, speed and time, and how the names of columns give them."""
 
 import re
+from collections.abc import Iterable
 
 METRES = {"m": 1.0, "km": 1000.0, "mi": 1609.344, "ft": 0.3048}
 # The seconds that a metre takes at a speed of 1.
@@ -14,10 +15,25 @@ _SPELLINGS = {
     "km/h": "km/hr?|kmh|kph|kmph",
     "mph": "mph|mi/hr?",
     "m/s": "m/s|mps",
+    "s": "s|secs?|seconds?",
+    "min": "mins?|minutes?",
+    "h": "h|hrs?|hours?",
 }
 
 
-def unit_in(name: str, units: dict[str, float]) -> str | None:
+def unit_in(name: str, units: Iterable[str]) -> str | None:
     """The unit that ends a name, as in `Length (m)` or `speed_kph`."""
     words = re.findall(r"[a-z/]+", name.casefold())
     return next((unit for unit in units if words and re.fullmatch(_SPELLINGS[unit], words[-1])), None)
+
+
+def is_speed(name: str) -> bool:
+    """Whether the name is that of a speed, and not, like `time_at_speed_limit`, of a time."""
+    words = name.casefold()
+    return unit_in(name, PACES) is not None or ("speed" in words and not re.search("time|cost", words))
+
+
+def cost_unit_in(name: str) -> str | None:
+    """The unit in the brackets that end a name. Without them, `min` is more likely a minimum."""
+    bracket = re.search(r"[(\[]([^()\[\]]*)[)\]]\s*$", name)
+    return bracket and ("%" if "%" in bracket[1] else unit_in(bracket[1], ("s", "min", "h")))

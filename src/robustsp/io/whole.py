@@ -17,7 +17,8 @@ def whole_file(path: str | os.PathLike[str], *, binary: bool = False) -> Iterato
 
     Text is UTF-8 with line ends as written. A name that ends in .gz is compressed.
     """
-    name = os.fspath(path)
+    if not (name := os.fspath(path)):
+        raise InputError("cannot write a file without a name")
     with _replacing(name) as raw, ExitStack() as stack:
         file: Any = raw
         if name.lower().endswith(".gz"):

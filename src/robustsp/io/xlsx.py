@@ -30,7 +30,9 @@ def xlsx_rows(file: File, options: Options, roles: tuple[str, ...], *, side_file
         warnings.simplefilter("ignore")
         book = openpyxl.load_workbook(file.bytes(), read_only=True, data_only=True, keep_links=False)
     sheets = {sheet.title: sheet for sheet in book.worksheets}
-    title = _choose(file.name, sheets, options["sheet"], set().union(*(USUAL[role] for role in roles)))
+    wanted = set().union(*(USUAL[role] for role in roles))
+    advice = "to read another, save it as a file of its own" if side_file else "choose with --sheet"
+    title = _choose(file.name, sheets, options["sheet"], wanted, advice)
     source = f"{file.name}, sheet {title!r}"
     return split_header(source, _rows(source, sheets[title]), options, side_file=side_file)
 
@@ -46,7 +48,7 @@ def _check_archive(file: File) -> None:
                     refuse_entities(file.name, part)
 
 
-def _choose(source: str, sheets: dict[str, Any], chosen: object, wanted: set[str]) -> str:
+def _choose(source: str, sheets: dict[str, Any], chosen: object, wanted: set[str], advice: str) -> str:
     if chosen is not None:
         for title in sheets:
             if title.casefold() == str(chosen).casefold():
@@ -62,7 +64,7 @@ def _choose(source: str, sheets: dict[str, Any], chosen: object, wanted: set[str
         raise InputError(f"{source}: the workbook is empty")
     if len(titles) > 1:
         warnings.warn(
-            f"{source}: read the sheet {titles[0]!r}, not {titles[1]!r}; --sheet chooses the network's sheet",
+            f"{source}: read the sheet {titles[0]!r}, not {titles[1]!r}; {advice}",
             stacklevel=2,
         )
     return titles[0]

@@ -1,0 +1,86 @@
+"""Warnings about input that reads without a fault, but probably not as it was meant."""
+
+import re
+import warnings
+from collections.abc import Sequence
+
+from robustsp.graph import IntervalGraph
+from robustsp.io.links import FLAG_WORDS, Links
+from robustsp.io.names import Header, plain
+from robustsp.io.numbers import GAPS, is_number
+from robustsp.io.table import as_text
+from robustsp.io.units import PACES, cost_unit_in, is_speed, unit_in
+
+_ROUNDED = re.compile(r"[0-9](?:[.,][0-9]+)?[eE]\+[0-9]+")
+_TRAVEL_TIME = re.compile(r".*(?:traveltime|journeytime|duration).*|tt(?:s|sec|min)?")
+
+
+def warn_of_costs(header: Header, columns: Sequence[int]) -> None:
+    """These columns are about to be taken as costs in one unit."""
+    if speeds := [column for column in columns if is_speed(header.names[column])]:
+        _warn(
+            header.source,
+            f"{header.describe(speeds[0])} looks like a speed, but is read as a cost; "
+            "for speeds use --observed with --speed-unit, or --speed",
+        )
+    units = {unit: column for column in columns if (unit := cost_unit_in(header.names[column]))}
+    if len(units) > 1:
+        first, second, *_ = map(header.describe, units.values())
+        _warn(header.source, f"{first} and {second} seem to be in different units, but are not converted")
+
+
+def warn_of_clock(header: Header, found: int, option: str) -> None:
+    """A column that was found by the bare name `time` may hold the time of day."""
+    others = [column for column, name in enumerate(header.names) if _TRAVEL_TIME.fullmatch(plain(name))]
+    if others and header.names[found].casefold() == "time":
+        chosen, other = header.describe(found), header.describe(others[0])
+        _warn(header.source, f"the costs are {chosen}, not {other}; choose with {option}")
+
+
+def warn_of_speeds(header: Header, columns: Sequence[int], unit: str) -> None:
+    """These columns are about to be taken as speeds in this unit."""
+    for column in columns:
+        name = header.names[column]
+        if unit_in(name, PACES) not in (None, unit) or _TRAVEL_TIME.fullmatch(plain(name)):
+            _warn(header.source, f"{header.describe(column)} is read as a speed in {unit}, despite its name")
+            return
+
+
+def warn_of_labels(graph: IntervalGraph, source: str) -> None:
+    """Spreadsheets and frames write one node as 7 and 7.0, round long ids, and fill gaps with words."""
+    labels = graph.nodes if graph._labels.values.dtype == object else []
+    seen: dict[str, object] = {}
+    for label in labels:
+        twin = seen.setdefault(as_text(label).removesuffix(".0"), label)
+        if twin != label:
+            _warn(source, f"{twin!r} and {label!r} are taken as different nodes")
+            return
+    texts = [label for label in labels if isinstance(label, str)]
+    if rounded := next(filter(_ROUNDED.fullmatch, texts), None):
+        _warn(source, f"the node {rounded!r} looks like a number that was rounded; save ids in full")
+    gaps = [text for text in texts if text.casefold().strip("<>") in GAPS]
+    if 0 < len(gaps) < len(labels) and all(is_number(text) for text in texts if text not in gaps):
+        _warn(source, f"{gaps[0]!r} looks like a gap among numbers, but is taken as a node")
+
+
+def warn_of_directions(links: Links) -> None:
+    """A column may say that a street goes both ways, though the table has only one of them."""
+    header = links.table.header
+    if (column := next(iter(header.matching(["oneway", "directed"])), None)) is None:
+        return
+    said = [FLAG_WORDS.get(text.casefold(), text) for text in links.table.texts(column)]
+    if links.both_ways is None:
+        ends = list(zip(links.tail.tolist(), links.head.tolist(), strict=True))
+        present = set(ends)
+        odd = [flag in (0, "0") and pair[::-1] not in present for flag, pair in zip(said, ends, strict=True)]
+        treated = "two-way are read in one direction only"
+    else:
+        odd = [flag in (1, "1") and both for flag, both in zip(said, links.both_ways, strict=True)]
+        treated = "one-way are read in both directions"
+    if any(odd):
+        cause = f"{sum(odd):,} link(s) that {header.describe(column)} calls {treated}"
+        _warn(header.source, f"{cause}; to follow it, give it to --oneway")
+
+
+def _warn(source: str, doubt: str) -> None:
+    warnings.warn(f"{source}: {doubt}", stacklevel=3)
