@@ -1,6 +1,7 @@
 """What runs in the child process: a solve or a batch, with the clock around nothing else."""
 
 import math
+import signal
 import time
 from contextlib import closing
 from dataclasses import dataclass, field
@@ -68,6 +69,26 @@ def solve(state) -> Answer:
     return Answer(
         seconds, proven, result.arcs, result.regret, result.lower_bound, result.history, peak_bytes()
     )
+
+
+def past_time_limit(state, source: object, target: object, method: str, limit: float) -> float | None:
+    """The seconds by which a solve overruns its limit, or None if it ends before."""
+    started = time.perf_counter()
+    result = robustsp.solve(state.graph, source, target, method, limit)
+    return time.perf_counter() - started - limit if result.status == "time_limit" else None
+
+
+def past_interrupt(state, source: object, target: object, method: str, moment: float) -> float | None:
+    """The same for Ctrl-C. The kernel sends the signal, since a thread might have to wait for the GIL."""
+    signal.signal(signal.SIGALRM, signal.default_int_handler)
+    started = time.perf_counter()
+    signal.setitimer(signal.ITIMER_REAL, moment)
+    try:
+        robustsp.solve(state.graph, source, target, method)
+        signal.setitimer(signal.ITIMER_REAL, 0)
+    except KeyboardInterrupt:
+        return time.perf_counter() - started - moment
+    return None
 
 
 def is_busy(_) -> bool:

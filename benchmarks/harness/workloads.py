@@ -49,6 +49,10 @@ class Instance:
         matrix = self.network.matrix(self.network.graph.lower)
         return min(timeit.repeat(lambda: dijkstra(matrix, indices=self.source), number=1, repeat=3))
 
+    @property
+    def distance(self) -> float:
+        return dijkstra(self.network.matrix(self.network.graph.lower), indices=self.source)[self.target]
+
     def regret(self, arcs: list[int]) -> float:
         """The route's worst-case regret, by SciPy alone."""
         network, graph = self.network, self.network.graph
