@@ -6,6 +6,7 @@ import json
 import multiprocessing
 import os
 import random
+import re
 import signal
 import subprocess
 import sys
@@ -106,24 +107,28 @@ def test_the_command_line_shows_its_bounds_and_answers_ctrl_c(method, hard, tmp_
 @linux_only
 @pytest.mark.parametrize("method", METHODS)
 def test_a_cap_on_the_process_is_no_crash(method):
-    outcome = run_script(f"""
+    # Each cap is met at another allocation, in a process of its own.
+    outcomes = run_script(f"""
+        import os
+        os.environ["OPENBLAS_NUM_THREADS"] = "1"
         import resource, numpy, psutil, robustsp
-        node = numpy.arange(200 * 200).reshape(200, 200)
+        node = numpy.arange(100 * 100).reshape(100, 100)
         a, b = numpy.append(node[:-1], node[:, :-1]), numpy.append(node[1:], node[:, 1:])
         lower = 1 + numpy.random.default_rng(0).random(2 * len(a)) / 16
         graph = robustsp.IntervalGraph(numpy.append(a, b), numpy.append(b, a), lower, 8 + 0 * lower)
-        robustsp.solve(graph, 0, 201, {method!r}, time_limit=0)
-        outcomes = set()
-        for spare in (1, 8, 40):
-            resource.setrlimit(resource.RLIMIT_AS, (psutil.Process().memory_info().vms + spare * 2**20, -1))
-            try:
-                outcomes.add(robustsp.solve(graph, 0, 39999, {method!r}, time_limit=0.5).status.value)
-            except MemoryError:
-                outcomes.add("MemoryError")
-        print(*outcomes, flush=True)
-        import os; os._exit(0)
+        for spare in (0, 2, 5, 6, 7, 9, 13, 15, 18, 22, 27, 33, 45, 60):
+            if not os.fork():
+                cap = psutil.Process().memory_info().vms + spare * 2**20
+                resource.setrlimit(resource.RLIMIT_AS, (cap, -1))
+                try:
+                    os._exit(robustsp.solve(graph, 0, 9999, {method!r}, 0.2).status != "time_limit")
+                except MemoryError:
+                    os._exit(2)
+            print("exit", os.waitstatus_to_exitcode(os.wait()[1]), flush=True)
     """)
-    assert {"MemoryError", "time_limit", "memory_limit"} >= set(outcome.split()) != set()
+    statuses = re.findall(r"exit (\S+)", outcomes)
+    assert len(statuses) == 14
+    assert set(statuses) <= {"0", "2"}
 
 
 def test_threads_share_a_graph():

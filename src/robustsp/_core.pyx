@@ -23,6 +23,9 @@ cdef extern from *:
     """
     void prefetch(const void* address) noexcept nogil
 
+cdef extern from "<exception>" namespace "std":
+    void look_at_exceptions "(void)std::current_exception"() noexcept
+
 cdef enum:
     WORK_PER_NODE = 30
 
@@ -84,6 +87,11 @@ cdef class Network:
             for i in range(self.outgoing.first[tail], self.outgoing.first[tail + 1])
             if self.outgoing.links[i].node == head
         ]
+
+
+def prepare_thread():
+    """Make C++ set up this thread's exceptions now. If it first did so for want of memory, it would abort."""
+    look_at_exceptions()
 
 
 class OutOfTime(Exception):
@@ -285,6 +293,7 @@ cdef class Workspace:
         cdef double distance
         self.network.check_node(source)
         self.network.check_node(target)
+        prepare_thread()
         if self.clock.has_raised:
             self.reset_arrays()
         self.keep(self.kept_arcs[:0])

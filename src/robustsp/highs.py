@@ -1,6 +1,7 @@
 """A live HiGHS model. This is the one file that knows highspy and its quirks."""
 
 import math
+import mmap
 import threading
 from dataclasses import dataclass
 from typing import Any, Self
@@ -9,12 +10,14 @@ import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
+from robustsp._core import prepare_thread
 from robustsp.arrays import Floats, Indices
 from robustsp.errors import SolverError
 
 # How long past its time limit HiGHS gets to hand in what it has.
 _GRACE_SECONDS = 0.3
 _POLL_SECONDS = 0.05
+_RESERVE_BYTES, _THREAD_BYTES = 4 * 2**20, 16 * 2**20
 _THREAD_NAME = "robustsp-highs"
 
 _NONE = np.empty(0, np.int32)
@@ -33,6 +36,7 @@ class _Model:
     """A minimisation that grows by rows and columns. Tolerances are absolute: scale costs first."""
 
     def __init__(self) -> None:
+        _reserve().close()
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self._set(output_flag=False, threads=1)
 
@@ -82,11 +86,11 @@ class LinearModel(_Model):
 
     def solve(self) -> tuple[Floats, Floats] | None:
         """The column values and the row duals, or None if HiGHS finds no optimum."""
-        if self._highs.run() == highspy.HighsStatus.kError and self._owns_scheduler:
+        if _run(self._highs) == highspy.HighsStatus.kError and self._owns_scheduler:
             # The user's own solves may have given this thread a scheduler of another size.
             self._owns_scheduler = False
             self._set(threads=0)
-            self._highs.run()
+            _run(self._highs)
         if self._highs.getModelStatus() != _Outcome.kOptimal:
             return None
         solution = self._highs.getSolution()
@@ -163,6 +167,8 @@ class _Run:
         return MipOutcome(self._bound, list(self._solutions))
 
     def _start(self) -> None:
+        # If a thread gets its stack but nothing more, Python waits for ever for it to start.
+        _reserve(_THREAD_BYTES).close()
         try:
             threading.Thread(target=self._work, name=_THREAD_NAME).start()
         except RuntimeError as error:
@@ -170,12 +176,11 @@ class _Run:
 
     def _work(self) -> None:
         highs = self._highs
-        highs.cbMipInterrupt.subscribe(self._on_poll)
-        highs.cbMipImprovingSolution.subscribe(self._on_solution)
         try:
-            returned, status = highs.run(), highs.getModelStatus()
-            if status == _Outcome.kMemoryLimit:
-                raise MemoryError("HiGHS ran out of memory")
+            prepare_thread()
+            highs.cbMipInterrupt.subscribe(self._on_poll)
+            highs.cbMipImprovingSolution.subscribe(self._on_solution)
+            returned, status = _run(highs), highs.getModelStatus()
             _require(returned, "solve")
             if status not in (_Outcome.kOptimal, _Outcome.kTimeLimit, _Outcome.kInterrupt):
                 raise SolverError(f"HiGHS ended with the status '{highs.modelStatusToString(status)}'")
@@ -200,6 +205,22 @@ class _Run:
 def still_running() -> bool:
     """Whether a run that was given up has yet to notice."""
     return any(thread.name == _THREAD_NAME for thread in threading.enumerate())
+
+
+def _run(highs: Any) -> object:
+    with _reserve():
+        returned = highs.run()
+    if highs.getModelStatus() == _Outcome.kMemoryLimit:
+        raise MemoryError("HiGHS ran out of memory")
+    return returned
+
+
+def _reserve(size: int = _RESERVE_BYTES) -> mmap.mmap:
+    """Room for the small calls around a run. HiGHS reports a lack of memory, but highspy crashes on it."""
+    try:
+        return mmap.mmap(-1, size)
+    except OSError as error:
+        raise MemoryError("there is no room to run HiGHS in") from error
 
 
 def _require(status: object, action: str) -> None:
