@@ -11,7 +11,7 @@ import pytest
 from sources import arcs, file, read, with_warnings
 
 from robustsp import InputError, read_graph
-from robustsp.io import tables
+from robustsp.io import plain, tables
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -256,6 +256,7 @@ def test_the_fast_path_agrees_with_the_careful_one(monkeypatch):
         delimiter, ending = draw.choice(",\t"), draw.choice(["\n", "\r\n"])
         top = draw.choice([[], [["Title"], [], ["tail", "head", "lower", "upper"]]])
         content = ending.join(map(delimiter.join, top + rows)) + draw.choice(["", ending, 2 * ending])
+        monkeypatch.setattr(plain, "BLOCK_CHARACTERS", draw.choice([0, 9, 1000]))
         monkeypatch.setattr(tables, "plain_table", counted)
         fast = outcome(content)
         monkeypatch.setattr(tables, "plain_table", lambda *_: None)

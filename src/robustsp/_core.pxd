@@ -2,13 +2,14 @@ cimport cython
 from libc.stdint cimport int32_t, uint8_t, uint32_t
 from libcpp.vector cimport vector
 
+from robustsp._clock cimport Clock
+
 ctypedef int32_t node_t
 ctypedef int32_t arc_t
 
 cdef enum:
     NONE = -1     # no node, or no arc
     SETTLED = -2  # NodeState.place of a node that has left the heap
-    WORK_BETWEEN_CHECKS = 4000000
 
 
 cdef struct Link:
@@ -34,21 +35,6 @@ cdef class Network:
     cdef Adjacency index(self, const node_t[::1] near, const node_t[::1] far) except *
     cdef int check_node(self, Py_ssize_t node) except -1
     cdef int check_arcs(self, const arc_t[::1] arcs) except -1
-
-
-@cython.final
-cdef class Clock:
-    # The time limit and Ctrl-C, for loops that run without the GIL.
-    cdef double deadline  # on time.perf_counter's clock
-    cdef size_t unchecked  # work since the last look; a unit is roughly one step of an inner loop
-    cdef bint has_raised
-
-    cdef int check(self) except -1 nogil
-
-
-cdef inline int tick(Clock clock, size_t work) except -1 nogil:
-    clock.unchecked += work
-    return clock.check() if clock.unchecked >= WORK_BETWEEN_CHECKS else 0
 
 
 cdef struct NodeState:

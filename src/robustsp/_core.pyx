@@ -4,14 +4,13 @@ A flow is a list of arcs with a share each; the shares of an arc that is listed 
 """
 
 cimport cython
-from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY
 from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memset
 
-from time import perf_counter
-
 import numpy as np
+
+from robustsp._clock cimport tick
 
 cdef extern from *:
     """
@@ -92,28 +91,6 @@ cdef class Network:
 def prepare_thread():
     """Make C++ set up this thread's exceptions now. If it first did so for want of memory, it would abort."""
     look_at_exceptions()
-
-
-class OutOfTime(Exception):
-    pass
-
-
-@cython.final
-cdef class Clock:
-    def __cinit__(self):
-        self.deadline = INFINITY
-
-    cdef int check(self) except -1 nogil:
-        self.unchecked = 0
-        with gil:
-            try:
-                PyErr_CheckSignals()
-                if perf_counter() >= self.deadline:
-                    raise OutOfTime()
-            except BaseException:
-                self.has_raised = True
-                raise
-        return 0
 
 
 cdef inline void sift_up(HeapEntry* heap, NodeState* state, size_t place, HeapEntry entry) noexcept nogil:
@@ -306,7 +283,7 @@ cdef class Workspace:
 
     def stop_after(self, double seconds):
         """Let any long search of this query raise OutOfTime once so much time has passed."""
-        self.clock.deadline = perf_counter() + seconds
+        self.clock.stop_after(seconds)
 
     def midpoint_route(self):
         return self.shortest_path(self.network.midpoint)[0]

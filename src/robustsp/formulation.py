@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from robustsp._core import OutOfTime
+from robustsp._clock import OutOfTime
 from robustsp.arrays import Indices
 from robustsp.highs import IntegerModel
 from robustsp.query import Query

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 
 from robustsp import baselines, benders
-from robustsp._core import OutOfTime
+from robustsp._clock import OutOfTime
 from robustsp.checks import checked_number
 from robustsp.errors import InputError, NoPathError
 from robustsp.evaluate import describe

@@ -2,7 +2,7 @@
 
 import math
 
-from robustsp._core import OutOfTime
+from robustsp._clock import OutOfTime
 from robustsp._sweep import Sweep
 from robustsp.arrays import Indices
 from robustsp.benders.mixture import Mixture

@@ -3,6 +3,8 @@
 It only ever accepts or declines: every fault is left for the careful reader to find and describe.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from robustsp.io.files import File
@@ -10,6 +12,7 @@ from robustsp.io.layout import Rows
 from robustsp.io.limits import LIMITS
 from robustsp.io.table import Table
 
+BLOCK_CHARACTERS = 2**18
 _DIGITS, _SIGNS = b"0123456789", b".+-eE"
 _TO_ZEROS = bytes.maketrans(_DIGITS + b",\t", b"0" * 10 + b"\n\n")
 
@@ -31,7 +34,9 @@ def plain_table(file: File, rows: Rows) -> Table | None:
         return None
     try:
         dtype = [(str(column), np.int64 if whole else np.float64) for column, whole in enumerate(is_integer)]
-        values = np.loadtxt(body.split("\n"), dtype, delimiter=delimiter, comments=None, ndmin=1)
+        values = np.concatenate(
+            [np.loadtxt(lines, dtype, delimiter=delimiter, comments=None, ndmin=1) for lines in _blocks(body)]
+        )
     except ValueError:
         return None
     return Table(
@@ -41,6 +46,15 @@ def plain_table(file: File, rows: Rows) -> Table | None:
         place=lambda row: f"line {first_line + row}",
         written=lambda column: body.replace("\n", delimiter).split(delimiter)[column::width],
     )
+
+
+def _blocks(body: str) -> Iterator[list[str]]:
+    """Some lines at a time, as NumPy does not hear Ctrl-C while it parses."""
+    start = 0
+    while (end := body.find("\n", start + BLOCK_CHARACTERS)) >= 0:
+        yield body[start:end].split("\n")
+        start = end + 1
+    yield body[start:].split("\n")
 
 
 def _integer_columns(body: bytes, delimiter: str, width: int) -> list[bool] | None:

@@ -1,6 +1,6 @@
 cimport cython
 
-from robustsp._core cimport Clock
+from robustsp._clock cimport Clock
 
 
 @cython.final

@@ -2,7 +2,7 @@
 
 cimport cython
 
-from robustsp._core cimport tick
+from robustsp._clock cimport tick
 
 # Road networks stay below about 5.
 cdef size_t MOVES_PER_ROAD = 25
