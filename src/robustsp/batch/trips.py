@@ -79,7 +79,8 @@ def _rows(pairs: Any) -> Iterator[Any]:
         return zip(*map(pairs.__getitem__, _pair_columns(list(pairs.columns))), strict=True)
     if isinstance(pairs, str | bytes) or not hasattr(pairs, "__iter__"):
         raise InputError(f"pairs must be an iterable of (source, target), not {pairs!r}")
-    return iter(pairs)
+    rows: Iterator[Any] = iter(pairs)
+    return rows
 
 
 def _pair_columns(names: list[Any]) -> list[Any]:

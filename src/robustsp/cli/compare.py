@@ -33,7 +33,8 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    options = solver_options(arguments) | {"budget": check_budget(arguments.budget)}
+    options = solver_options(arguments)
+    options["budget"] = check_budget(arguments.budget)
     graph = load_network(arguments)
     scenarios = load_scenarios(arguments, graph)
     ends = find_ends(graph, arguments)
