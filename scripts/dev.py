@@ -48,4 +48,6 @@ TASKS: dict[str, Callable[[list[str]], None]] = {
 if __name__ == "__main__":
     if len(sys.argv) < 2 or sys.argv[1] not in TASKS:
         sys.exit(__doc__)
+    # With the checkout on it, a test of the wheel would import the checkout instead.
+    os.environ.pop("PYTHONPATH", None)
     TASKS[sys.argv[1]](sys.argv[2:])
