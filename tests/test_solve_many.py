@@ -189,10 +189,9 @@ def test_a_script_needs_no_main_guard_even_after_a_threaded_highs_solve(tmp_path
 
 
 ENDLESS = """
-import random, robustsp, signal
+import random, robustsp
 from robustsp.batch.worker import Worker
 
-signal.signal(signal.SIGINT, signal.default_int_handler)
 solve = Worker.solve
 Worker.solve = lambda *arguments: print("working", flush=True) or solve(*arguments)
 arcs = [(a, a + step, 0, random.random()) for a in range(4000) for step in (1, 2, 3, 5)]

@@ -43,7 +43,7 @@ def test_a_time_limit_leaves_a_route_and_a_valid_bound(method, hard):
 def test_ctrl_c_raises_and_leaves_the_graph_usable(method, hard):
     timer = threading.Timer(0.3, _thread.interrupt_main)
     with pytest.raises(KeyboardInterrupt):
-        hard.solve(method, on_round=lambda entry: entry.phase == "start" and timer.start())
+        hard.solve(method, time_limit=60, on_round=lambda entry: entry.phase == "start" and timer.start())
     nearby = Case(hard.arcs, 0, 202)
     nearby.check_optimal(robustsp.solve(hard.graph, 0, 202), nearby.solve().regret)
 
@@ -81,7 +81,6 @@ def test_the_command_line_shows_its_bounds_and_answers_ctrl_c(method, hard, tmp_
         [sys.executable, "-m", "robustsp", *map(str, words)],
         stdout=subprocess.PIPE,
         stderr=stderr,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         os.close(stderr)
         shown = b""
