@@ -15,6 +15,4 @@ def sanitize(arguments: list[str]) -> None:
         for name in ("libasan.so", "libstdc++.so")
     ]
     settings |= {"LD_PRELOAD": " ".join(runtimes), "ASAN_OPTIONS": "detect_leaks=0:handle_abort=1"}
-    # The sanitizer reserves terabytes of addresses, which rules out tests that cap them.
-    options = ["--capture=sys", "-k", "not cap_on_the_process"]
-    environment.python("-m", "pytest", *options, *arguments, cwd=copy, env=settings)
+    environment.python("-m", "pytest", "--capture=sys", *arguments, cwd=copy, env=settings)

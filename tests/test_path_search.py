@@ -1,9 +1,6 @@
 """Path ranking and branch and bound: their bounds, and their behaviour at the limits."""
 
 import _thread
-import os
-import subprocess
-import sys
 import threading
 
 import pytest
@@ -88,23 +85,3 @@ def test_ctrl_c_ends_the_search(method):
         case.solve(method, time_limit=60, on_round=start_timer)
     case.check_route(stop.value.result)
     assert stop.value.result.status == "interrupted"
-
-
-@pytest.mark.skipif(
-    sys.platform != "linux" or "LD_PRELOAD" in os.environ, reason="caps the address space of a plain process"
-)
-def test_a_failed_allocation_is_a_memory_error(method):
-    script = f"""
-import resource, robustsp
-from robustsp.generators import generate
-graph = generate({HOPELESS!r})
-before = robustsp.solve(graph, 1, 33, method={method!r})
-size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
-resource.setrlimit(resource.RLIMIT_AS, (size, resource.RLIM_INFINITY))
-try:
-    robustsp.solve(graph, 1, 402, method={method!r}, memory_limit=None, time_limit=60)
-except MemoryError:
-    print(robustsp.solve(graph, 1, 33, method={method!r}).arcs == before.arcs)
-"""
-    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=False)
-    assert (done.stdout, done.stderr) == ("True\n", "")

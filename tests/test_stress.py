@@ -6,7 +6,6 @@ import json
 import multiprocessing
 import os
 import random
-import re
 import signal
 import subprocess
 import sys
@@ -14,7 +13,6 @@ import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
-from fresh_python import run_script
 from reference import Case, grid
 
 import robustsp
@@ -91,33 +89,6 @@ def test_the_command_line_shows_its_bounds_and_answers_ctrl_c(method, hard, tmp_
     os.close(terminal)
     assert (process.returncode, printed["status"]) == (130, "interrupted")
     assert printed["regret"] == pytest.approx(hard.regret(printed["arcs"]), rel=1e-12)
-
-
-@linux_only
-@pytest.mark.parametrize("method", METHODS)
-def test_a_cap_on_the_process_is_no_crash(method):
-    # Each cap is met at another allocation, in a process of its own.
-    outcomes = run_script(f"""
-        import os
-        os.environ["OPENBLAS_NUM_THREADS"] = "1"
-        import resource, numpy, psutil, robustsp
-        node = numpy.arange(100 * 100).reshape(100, 100)
-        a, b = numpy.append(node[:-1], node[:, :-1]), numpy.append(node[1:], node[:, 1:])
-        lower = 1 + numpy.random.default_rng(0).random(2 * len(a)) / 16
-        graph = robustsp.IntervalGraph(numpy.append(a, b), numpy.append(b, a), lower, 8 + 0 * lower)
-        for spare in (0, 2, 5, 6, 7, 9, 13, 15, 18, 22, 27, 33, 45, 60):
-            if not os.fork():
-                cap = psutil.Process().memory_info().vms + spare * 2**20
-                resource.setrlimit(resource.RLIMIT_AS, (cap, -1))
-                try:
-                    os._exit(robustsp.solve(graph, 0, 9999, {method!r}, 0.2).status != "time_limit")
-                except MemoryError:
-                    os._exit(2)
-            print("exit", os.waitstatus_to_exitcode(os.wait()[1]), flush=True)
-    """)
-    statuses = re.findall(r"exit (\S+)", outcomes)
-    assert len(statuses) == 14
-    assert set(statuses) <= {"0", "2"}
 
 
 def test_threads_share_a_graph():

@@ -1,7 +1,6 @@
 """A live HiGHS model. This is the one file that knows highspy and its quirks."""
 
 import math
-import mmap
 import threading
 from dataclasses import dataclass
 from typing import Any, Self
@@ -13,11 +12,12 @@ from numpy.typing import ArrayLike
 from robustsp._core import prepare_thread
 from robustsp.arrays import Floats, Indices
 from robustsp.errors import SolverError
+from robustsp.memory import reserve
 
 # How long past its time limit HiGHS gets to hand in what it has.
 _GRACE_SECONDS = 0.3
 _POLL_SECONDS = 0.05
-_RESERVE_BYTES, _THREAD_BYTES = 4 * 2**20, 16 * 2**20
+_THREAD_BYTES = 16 * 2**20
 _THREAD_NAME = "robustsp-highs"
 
 _NONE = np.empty(0, np.int32)
@@ -36,7 +36,7 @@ class _Model:
     """A minimisation that grows by rows and columns. Tolerances are absolute: scale costs first."""
 
     def __init__(self) -> None:
-        _reserve().close()
+        reserve().close()
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self._set(output_flag=False, threads=1)
 
@@ -168,7 +168,7 @@ class _Run:
 
     def _start(self) -> None:
         # If a thread gets its stack but nothing more, Python waits for ever for it to start.
-        _reserve(_THREAD_BYTES).close()
+        reserve(_THREAD_BYTES).close()
         try:
             threading.Thread(target=self._work, name=_THREAD_NAME).start()
         except RuntimeError as error:
@@ -208,19 +208,12 @@ def still_running() -> bool:
 
 
 def _run(highs: Any) -> object:
-    with _reserve():
+    # HiGHS reports a lack of memory, but highspy crashes on it: keep room for the calls that follow.
+    with reserve():
         returned = highs.run()
     if highs.getModelStatus() == _Outcome.kMemoryLimit:
         raise MemoryError("HiGHS ran out of memory")
     return returned
-
-
-def _reserve(size: int = _RESERVE_BYTES) -> mmap.mmap:
-    """Room for the small calls around a run. HiGHS reports a lack of memory, but highspy crashes on it."""
-    try:
-        return mmap.mmap(-1, size)
-    except OSError as error:
-        raise MemoryError("there is no room to run HiGHS in") from error
 
 
 def _require(status: object, action: str) -> None:

@@ -12,6 +12,7 @@ from robustsp.errors import InputError, NoPathError
 from robustsp.evaluate import describe
 from robustsp.graph import IntervalGraph, require_graph
 from robustsp.labels import Label
+from robustsp.memory import recoverable_shortage
 from robustsp.query import Arcs, Limits, Query
 from robustsp.result import Result, Round, Status
 
@@ -56,7 +57,7 @@ def solve(
     start, end = graph._labels.index(source, "source"), graph._labels.index(target, "target")
     end = start if end == start else int(graph._arrival[end])
 
-    with graph._workspace() as workspace:
+    with recoverable_shortage(), graph._workspace() as workspace:
         if not workspace.begin(start, end):
             raise NoPathError(f"no path leads from {source} to {target}")
         arcs = Arcs(graph._tail, graph._network_head, graph._lower, graph._upper)

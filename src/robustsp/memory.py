@@ -1,0 +1,34 @@
+"""Running out of memory, as under a cap on the process."""
+
+import mmap
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_RESERVE_BYTES = 4 * 2**20
+
+
+def reserve(size: int = _RESERVE_BYTES) -> mmap.mmap:
+    """Hold room until it is closed, or raise MemoryError. Its pages are never touched."""
+    try:
+        return mmap.mmap(-1, size)
+    except OSError as error:
+        raise MemoryError("there is no room left to solve in") from error
+
+
+@contextmanager
+def recoverable_shortage() -> Iterator[None]:
+    """Make a lack of memory a MemoryError that holds on to nothing, so that its handler can try again."""
+    try:
+        yield
+    except MemoryError as error:
+        traceback.clear_frames(error.__traceback__)
+        raise
+    except SystemError as error:
+        # NumPy's indexing can fail for want of memory without saying so.
+        try:
+            reserve().close()
+        except MemoryError:
+            traceback.clear_frames(error.__traceback__)
+            raise
+        raise
