@@ -19,8 +19,9 @@ can_cap = pytest.mark.skipif(
 
 
 @can_cap
+@pytest.mark.parametrize(("limit", "usage"), [("RLIMIT_AS", "vms"), ("RLIMIT_DATA", "data")])
 @pytest.mark.parametrize("method", METHODS)
-def test_a_cap_on_the_process_is_no_crash(method):
+def test_a_cap_on_the_process_is_no_crash(method, limit, usage):
     # Each cap is met at another allocation, in a process of its own.
     outcomes = run_script(f"""
         import os
@@ -32,8 +33,8 @@ def test_a_cap_on_the_process_is_no_crash(method):
         graph = robustsp.IntervalGraph(numpy.append(a, b), numpy.append(b, a), lower, 8 + 0 * lower)
         for spare in (0, 2, 5, 6, 7, 9, 13, 15, 18, 22, 27, 33, 45, 60):
             if not os.fork():
-                cap = psutil.Process().memory_info().vms + spare * 2**20
-                resource.setrlimit(resource.RLIMIT_AS, (cap, -1))
+                cap = psutil.Process().memory_info().{usage} + spare * 2**20
+                resource.setrlimit(resource.{limit}, (cap, -1))
                 try:
                     os._exit(robustsp.solve(graph, 0, 9999, {method!r}, 0.2).status != "time_limit")
                 except MemoryError:
@@ -76,7 +77,7 @@ def test_only_a_shortage_is_a_memory_error_and_lets_go_of_the_search(fault, has_
         searches.add(search)
         raise fault
 
-    def refuse(*_):
+    def refuse(*_, **__):
         raise OSError
 
     monkeypatch.setitem(METHODS, "auto", failing_method)

@@ -11,7 +11,8 @@ _RESERVE_BYTES = 4 * 2**20
 def reserve(size: int = _RESERVE_BYTES) -> mmap.mmap:
     """Hold room until it is closed, or raise MemoryError. Its pages are never touched."""
     try:
-        return mmap.mmap(-1, size)
+        # Only a private mapping counts against a cap on data, too.
+        return mmap.mmap(-1, size, access=mmap.ACCESS_COPY)
     except OSError as error:
         raise MemoryError("there is no room left to solve in") from error
 
