@@ -36,6 +36,27 @@ def test_an_oblong_grid_needs_no_help_to_be_exact(rows, columns, costs, monkeypa
     case.check_optimal(helped, plain.regret)
 
 
+@pytest.mark.parametrize("method", ["sweep", "auto"])
+def test_near_ties_get_a_close_bound_from_a_full_relaxation(method):
+    rng = random.Random(0)
+    case = with_costs(grid(0, 60, 60), lambda: (1 + rng.random() / 100, 2 + rng.random() / 50))
+    result = case.solve(method, gap=0.1, time_limit=60)
+    case.check_route(result)
+    assert (result.status, result.history[-1].phase) == ("gap", "relaxation")
+
+
+def test_starting_again_after_near_ties_agrees_with_enumeration(monkeypatch):
+    restarts = []
+    monkeypatch.setattr(sweep_master, "TRIAL_PASSES", 0)
+    monkeypatch.setattr(sweep_master, "are_nearly_tied", lambda query, _: not restarts.append(query.regret))
+    rng = random.Random(0)
+    for seed in range(100):
+        even = with_costs(grid(seed, 3, 5), lambda: (1 + rng.random() / 100, 3 + rng.random() / 100))
+        for case in (even, maze(seed, 4, 4)):
+            case.check_optimal(case.solve("sweep"))
+    assert len(restarts) > 30
+
+
 @pytest.mark.parametrize("noise", [0, 1e-11, 1e-3])
 def test_central_rivals_agree_with_enumeration(noise, monkeypatch):
     monkeypatch.setattr(sweep_master, "are_tied", lambda *_: True)

@@ -29,9 +29,9 @@ def solve_with_highs(query: Query) -> None:
 
 
 def solve_with_sweep(query: Query, *, hand_over: bool = False) -> None:
-    """Very wide intervals can tangle the sweep. A longer relaxation usually mends that; else HiGHS may."""
+    """Very wide intervals and near ties tangle the sweep. A full relaxation helps; else HiGHS may."""
     with suppress(Tangled):
-        return _sweep(query, relax(query, BRIEF_RELAXATION_ROUNDS, _is_narrow), patient=False)
+        return _sweep(query, relax(query, BRIEF_RELAXATION_ROUNDS, _is_narrow), patient=False, trial=True)
     rivals = relax(query, RELAXATION_ROUNDS)
     if hand_over and not query.finished and len(query.reduce(*rivals.flow())) <= _MOST_ARCS_FOR_HIGHS:
         with suppress(Tangled):
@@ -54,9 +54,9 @@ def _highs(query: Query, rivals: Mixture) -> None:
             close_gap(query, master)
 
 
-def _sweep(query: Query, rivals: Mixture, *, patient: bool) -> None:
+def _sweep(query: Query, rivals: Mixture, *, patient: bool, trial: bool = False) -> None:
     if not query.finished:
-        close_gap(query, SweepMaster(query, rivals, patient=patient))
+        close_gap(query, SweepMaster(query, rivals, patient=patient, trial=trial))
 
 
 METHODS: dict[str, Callable[[Query], None]] = {

@@ -6,10 +6,10 @@ from robustsp._clock import OutOfTime
 from robustsp._sweep import Sweep
 from robustsp.arrays import Indices
 from robustsp.benders.mixture import Mixture
-from robustsp.benders.ties import CentralRivals, are_tied
+from robustsp.benders.ties import CentralRivals, are_nearly_tied, are_tied
 from robustsp.query import Query
 from robustsp.result import Status
-from robustsp.sweep._budget import OverMemoryLimit
+from robustsp.sweep._budget import OverMemoryLimit, Tangled
 
 FIRST_BEAM = 8
 _BEAM_GROWTH = 8
@@ -19,11 +19,16 @@ WIDEST_HEURISTIC_BEAM = 4096
 _GAME_ITERATIONS, _ROUGH_GAME_ITERATIONS = 30, 5
 # Reduce again once the gap has shrunk to this share of what it was at the last reduction.
 _REDUCE_AT = 0.7
+TRIAL_PASSES = 4
 
 
 class SweepMaster:
-    def __init__(self, query: Query, rivals: Mixture, *, patient: bool) -> None:
-        """Unless patient, `solve` raises `Tangled` rather than build a stage graph out of all proportion."""
+    def __init__(self, query: Query, rivals: Mixture, *, patient: bool, trial: bool = False) -> None:
+        """Unless patient, `solve` raises `Tangled` rather than build a stage graph out of all proportion.
+
+        In a trial, it also does so once near ties have held it up for some passes.
+        """
+        self._first_rivals, self._trial_passes = rivals, TRIAL_PASSES if trial else math.inf
         self._query, self._route = query, query.route
         self._central = CentralRivals(query, rivals) if are_tied(query, rivals) else None
         if self._central:
@@ -65,6 +70,9 @@ class SweepMaster:
         """Widen the beam until it finds a route below the cutoff, or has room for every label."""
         query, beam = self._query, FIRST_BEAM
         while not query.finished:
+            if self._trial_passes == 0 and are_nearly_tied(query, self._first_rivals):
+                raise Tangled
+            self._trial_passes -= 1
             bound, walk, complete = self._sweep.search(query.cutoff, beam, beam > WIDEST_HEURISTIC_BEAM)
             query.raise_bound(bound)
             if walk is not None:

@@ -18,6 +18,7 @@ _LEAST_TIED = 3
 SHORTEST_TIED_ROUTE = 16
 # Costs that differ by this share of an arc's usual regret count as tied. The most remote arc costs it extra.
 _TRIFLE = 0.01
+_NEAR_TIES = 1e-4, 1.0
 _BAND_GROWTH, _WIDEST_BAND = 4, 32
 # A detour of this share of an arc's usual cost makes a route count for 1 / e.
 _DETOUR = 0.25
@@ -25,17 +26,22 @@ _MOST_REMOTE = 100.0
 
 
 def are_tied(query: Query, rivals: Mixture) -> bool:
-    """Whether most of these rivals have the least lower cost, or very nearly."""
+    return _scatter(query, rivals) <= _TRIFLE
+
+
+def are_nearly_tied(query: Query, rivals: Mixture) -> bool:
+    """Such rivals are too many for a quick proof, and differ too much for a band to stand for them."""
+    return _NEAR_TIES[0] < _scatter(query, rivals) <= _NEAR_TIES[1]
+
+
+def _scatter(query: Query, rivals: Mixture) -> float:
+    """How far apart the lower costs of the cheaper half lie, in units of an arc's usual regret."""
     distinct = {rival.tobytes(): rival for rival in rivals.paths}.values()
     if len(distinct) < _LEAST_TIED or len(query.route) < SHORTEST_TIED_ROUTE:
-        return False
-    costs = np.array([query.arcs.lower[rival].sum() for rival in distinct])
-    tied = np.count_nonzero(costs - costs.min() <= _trifle(query))
-    return bool(tied >= max(_LEAST_TIED, len(costs) / 2))
-
-
-def _trifle(query: Query) -> float:
-    return _TRIFLE * query.regret / len(query.route)
+        return math.inf
+    costs = sorted(float(query.arcs.lower[rival].sum()) for rival in distinct)
+    cheaper = costs[: max(_LEAST_TIED, math.ceil(len(costs) / 2))]
+    return (cheaper[-1] - cheaper[0]) / query.regret * len(query.route)
 
 
 class CentralRivals:
@@ -47,7 +53,7 @@ class CentralRivals:
         usual_cost = query.upper_cost / len(query.route)
         remote = np.full(len(query.arcs.lower), _MOST_REMOTE)
         remote[kept] = remoteness(query.workspace, _DETOUR * usual_cost).clip(0, _MOST_REMOTE)
-        self._nudges = remote / _MOST_REMOTE * _trifle(query)
+        self._nudges = remote / _MOST_REMOTE * (_TRIFLE * query.regret / len(query.route))
         self._costs = query.arcs.lower + self._nudges
         self._band: list[Indices] = []
 
