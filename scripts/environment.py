@@ -63,7 +63,7 @@ def checkout_environment(*extras: str) -> Environment:
     importable = succeeds(environment.program("python"), "-c", "import robustsp")
     if not (importable and stamp.exists() and stamp.read_text() == digest):
         print(
-            f"Compiling and installing into {environment.folder}; this takes about a minute", file=sys.stderr
+            f"Compiling and installing into {environment.folder}; this takes a minute or two", file=sys.stderr
         )
         environment.install("--editable", ROOT)
         stamp.write_text(digest)
