@@ -145,10 +145,18 @@ def test_a_column_says_which_streets_are_one_way():
     [
         ("from,to,lower,upper\na,b,00:01:30,00:02:00\n", {}, "give durations as plain numbers"),
         ('"from" "to" "lower" "upper"\n"1" 1 2 3 4\n', {}, "names the rows"),
-        ("from,to,lower,upper\na,b,1,2\n", {"undirected": "no"}, "undirected must be True or False"),
-        ("from,to,lower,upper\na,b,1,2\n", {"header": "no"}, "header must be True or False"),
     ],
 )
 def test_a_refusal_says_what_to_do(content, options, message):
     with pytest.raises(InputError, match=message):
         read(content, **options)
+
+
+@pytest.mark.parametrize(("option", "arcs"), [("undirected", 2), ("header", 1)])
+def test_a_word_for_a_switch_counts_as_true_and_says_so(option, arcs):
+    with pytest.warns(UserWarning, match=f"{option} should be True or False; 'no' counts as True"):
+        assert read_graph(file("from,to,lower,upper\na,b,1,2\n"), **{option: "no"}).arc_count == arcs
+
+
+def test_a_header_in_row_zero_is_a_header():
+    assert read_graph(file("from,to,lower,upper\na,b,1,2\n"), header=0).nodes == ["a", "b"]

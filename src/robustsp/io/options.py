@@ -1,5 +1,6 @@
 """The options of one reading, which keep track of whether each had an effect."""
 
+import warnings
 from collections.abc import Collection, Mapping
 from typing import Any
 
@@ -50,11 +51,12 @@ class Options:
         value = self[name]
         return None if value is None else checked_number(value, flag(name))
 
-    def switch(self, name: str) -> bool | None:
+    def switch(self, name: str) -> Any:
+        """The value as it was given: as in pandas, `header=0` is not `header=False`."""
         value = self[name]
         if isinstance(value, str):
-            raise InputError(f"{name} must be True or False, not {value!r}")
-        return None if value is None else bool(value)
+            warnings.warn(f"{name} should be True or False; {value!r} counts as {bool(value)}", stacklevel=2)
+        return value
 
     def choice(self, name: str, choices: Collection[str]) -> str | None:
         value = self[name]
