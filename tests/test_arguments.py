@@ -34,6 +34,10 @@ def test_only_a_limit_may_be_infinite():
             NUMBERS[name](np.inf)
 
 
+def test_false_is_no_callback():
+    assert robustsp.solve(*TRIP, on_round=False).regret == 10
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [

@@ -52,7 +52,7 @@ def solve(
     started = time.perf_counter()
     require_graph(graph)
     limits = check_options(method, time_limit, gap, memory_limit)
-    if not (on_round is None or callable(on_round)):
+    if not callable(on_round) and on_round:
         raise InputError(f"on_round must be a function that takes a Round, not {on_round!r}")
     start, end = graph._labels.index(source, "source"), graph._labels.index(target, "target")
     end = start if end == start else int(graph._arrival[end])
