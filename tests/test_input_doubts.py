@@ -141,15 +141,15 @@ def test_a_column_says_which_streets_are_one_way():
 
 
 @pytest.mark.parametrize(
-    ("content", "options", "message"),
+    ("content", "message"),
     [
-        ("from,to,lower,upper\na,b,00:01:30,00:02:00\n", {}, "give durations as plain numbers"),
-        ('"from" "to" "lower" "upper"\n"1" 1 2 3 4\n', {}, "names the rows"),
+        ("from,to,lower,upper\na,b,00:01:30,00:02:00\n", "give durations as plain numbers"),
+        ('"from" "to" "lower" "upper"\n"1" 1 2 3 4\n', "names the rows"),
     ],
 )
-def test_a_refusal_says_what_to_do(content, options, message):
+def test_a_refusal_says_what_to_do(content, message):
     with pytest.raises(InputError, match=message):
-        read(content, **options)
+        read(content)
 
 
 @pytest.mark.parametrize(("option", "arcs"), [("undirected", 2), ("header", 1)])

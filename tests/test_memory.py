@@ -50,7 +50,8 @@ def test_a_cap_on_the_process_is_no_crash(method, limit, usage):
 @pytest.mark.parametrize("method", ["ranking", "branch-and-bound"])
 def test_the_handler_of_a_failed_allocation_can_solve_again(method):
     assert run_script(f"""
-        import resource, robustsp
+        import os, resource, robustsp
+        os.dup2(1, 2)  # so that anything on standard error fails the comparison
         graph = robustsp.generate("K-402-20-0.9-5")
         before = robustsp.solve(graph, 1, 33, method={method!r})
         size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()

@@ -23,7 +23,7 @@ TRIAL_PASSES = 4
 
 
 class SweepMaster:
-    def __init__(self, query: Query, rivals: Mixture, *, patient: bool, trial: bool = False) -> None:
+    def __init__(self, query: Query, rivals: Mixture, *, patient: bool, trial: bool) -> None:
         """Unless patient, `solve` raises `Tangled` rather than build a stage graph out of all proportion.
 
         In a trial, it also does so once near ties have held it up for some passes.

@@ -41,7 +41,11 @@ def _scatter(query: Query, rivals: Mixture) -> float:
         return math.inf
     costs = sorted(float(query.arcs.lower[rival].sum()) for rival in distinct)
     cheaper = costs[: max(_LEAST_TIED, math.ceil(len(costs) / 2))]
-    return (cheaper[-1] - cheaper[0]) / query.regret * len(query.route)
+    return (cheaper[-1] - cheaper[0]) / _usual_regret(query)
+
+
+def _usual_regret(query: Query) -> float:
+    return query.regret / len(query.route)
 
 
 class CentralRivals:
@@ -53,7 +57,7 @@ class CentralRivals:
         usual_cost = query.upper_cost / len(query.route)
         remote = np.full(len(query.arcs.lower), _MOST_REMOTE)
         remote[kept] = remoteness(query.workspace, _DETOUR * usual_cost).clip(0, _MOST_REMOTE)
-        self._nudges = remote / _MOST_REMOTE * (_TRIFLE * query.regret / len(query.route))
+        self._nudges = remote / _MOST_REMOTE * (_TRIFLE * _usual_regret(query))
         self._costs = query.arcs.lower + self._nudges
         self._band: list[Indices] = []
 
