@@ -12,7 +12,7 @@ import cpuinfo
 
 import robustsp
 from benchmarks.harness.section import Section
-from robustsp.io.whole import whole_file
+from robustsp._support.atomic_write import whole_file
 
 PAGE = Path(__file__).parents[2] / "docs" / "benchmarks.md"
 

@@ -4,12 +4,12 @@ from functools import partial
 
 import numpy as np
 
-from robustsp.arrays import Indices
-from robustsp.benders import RELAXATION_ROUNDS
-from robustsp.benders.classic_master import ClassicMaster
-from robustsp.benders.loop import close_gap, relax
-from robustsp.formulation import RouteModel, usable_arcs
-from robustsp.query import Query
+from robustsp._support.arrays import Indices
+from robustsp.methods.benders import RELAXATION_ROUNDS
+from robustsp.methods.benders.classic_master import ClassicMaster
+from robustsp.methods.benders.loop import close_gap, relax
+from robustsp.methods.mip.formulation import RouteModel, usable_arcs
+from robustsp.methods.query import Query
 
 
 class _WarmMaster(ClassicMaster):

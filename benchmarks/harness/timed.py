@@ -13,7 +13,7 @@ from benchmarks.harness import peers
 from benchmarks.harness.child import peak_bytes
 from benchmarks.harness.partial_methods import PARTIAL_METHODS
 from robustsp.generators import generate
-from robustsp.highs import still_running
+from robustsp.methods.mip.highs import still_running
 from robustsp.solve import METHODS
 
 

@@ -1,4 +1,4 @@
-from robustsp.arrays import Floats, Indices
+from robustsp._support.arrays import Floats, Indices
 
 class Network:
     node_count: int

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from robustsp.arrays import Indices
+from robustsp._support.arrays import Indices
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph, require_graph
 from robustsp.labels import Label, label_column

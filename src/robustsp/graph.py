@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from robustsp._core import Network, Workspace
-from robustsp.arrays import Floats, Indices
-from robustsp.costs import check_intervals, cost_column
+from robustsp._support.arrays import Floats, Indices
+from robustsp.parts.costs import check_intervals, cost_column
 from robustsp.errors import InputError
 from robustsp.labels import Label, index_labels, label_column
 

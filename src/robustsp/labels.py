@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from robustsp.arrays import Indices
+from robustsp._support.arrays import Indices
 from robustsp.errors import ArcError, InputError
 
 Label: TypeAlias = Hashable

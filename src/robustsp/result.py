@@ -10,7 +10,7 @@ import numpy as np
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph
 from robustsp.labels import Label
-from robustsp.text import duration, html_table, number, route_text, wrapped
+from robustsp._support.text import duration, html_table, number, route_text, wrapped
 
 
 class Status(StrEnum):

@@ -5,15 +5,16 @@ import sys
 import time
 from collections.abc import Callable
 
-from robustsp import baselines, benders
+from robustsp.methods import baselines
+from robustsp.methods import benders
 from robustsp._clock import OutOfTime
-from robustsp.checks import checked_number
+from robustsp._support.checks import checked_number
 from robustsp.errors import InputError, NoPathError
 from robustsp.evaluate import describe
 from robustsp.graph import IntervalGraph, require_graph
 from robustsp.labels import Label
-from robustsp.memory import recoverable_shortage
-from robustsp.query import Arcs, Limits, Query
+from robustsp._support.memory import recoverable_shortage
+from robustsp.methods.query import Arcs, Limits, Query
 from robustsp.result import Result, Round, Status
 
 METHODS = benders.METHODS | baselines.METHODS

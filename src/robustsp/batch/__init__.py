@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from robustsp.batch.outcome import Outcome
 from robustsp.batch.trips import Solver, Trips
-from robustsp.checks import checked_whole
+from robustsp._support.checks import checked_whole
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph, require_graph
 from robustsp.labels import Label

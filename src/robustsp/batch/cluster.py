@@ -11,7 +11,7 @@ from typing import Any
 from robustsp.batch.outcome import Outcome
 from robustsp.batch.trips import WORKER_DIED, Answer, Ends, Solver, Trip, Trips, next_chunk_size
 from robustsp.errors import InputError, SolverError
-from robustsp.extras import require
+from robustsp._support.extras import require
 
 distributed = require("distributed", "dask")
 

@@ -11,11 +11,11 @@ from typing import IO
 
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph
-from robustsp.io.escaping import unescape_cell
-from robustsp.io.names import USUAL, Header
-from robustsp.io.numbers import is_number, without_decimals
+from robustsp.io.tables.escaping import unescape_cell
+from robustsp.io.tables.names import USUAL, Header
+from robustsp.io.tables.numbers import is_number, without_decimals
 from robustsp.io.options import Options
-from robustsp.io.tables import open_rows
+from robustsp.io.tables.reading import open_rows
 from robustsp.labels import Label
 
 

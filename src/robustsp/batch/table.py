@@ -17,7 +17,7 @@ from typing import IO
 from robustsp.batch.outcome import Outcome
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph
-from robustsp.io.escaping import escape_cell
+from robustsp.io.tables.escaping import escape_cell
 from robustsp.labels import Label
 
 HEADER = (

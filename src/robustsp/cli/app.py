@@ -13,7 +13,7 @@ import robustsp
 from robustsp.cli import batch, compare, convert, evaluate, generate, info, solve
 from robustsp.cli.messages import say
 from robustsp.errors import InputError, NoPathError, RobustSPError
-from robustsp.highs import still_running
+from robustsp.methods.mip.highs import still_running
 
 # Each module has `register(commands)`, which adds a parser whose default `run` takes the arguments.
 COMMANDS = (solve, evaluate, compare, batch, info, convert, generate)

@@ -15,7 +15,7 @@ from robustsp.cli.network import add_network_arguments, load_network
 from robustsp.cli.options import Commands, add_solver_arguments, solver_options
 from robustsp.cli.outputs import check_output
 from robustsp.errors import InputError
-from robustsp.text import count
+from robustsp._support.text import count
 
 
 def register(commands: Commands) -> None:

@@ -6,13 +6,13 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from robustsp.cli.messages import say
-from robustsp.earth import metres_between
+from robustsp._support.earth import metres_between
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph
 from robustsp.labels import Label
 from robustsp.maps.geography import require_geographic
 from robustsp.maps.snapping import Snap, check_place, snap
-from robustsp.text import label_text
+from robustsp._support.text import label_text
 
 _ROLES = ("source", "target")
 _SUSPICIOUS_METRES = 10_000

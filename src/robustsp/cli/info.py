@@ -8,7 +8,7 @@ import numpy as np
 from robustsp.cli.network import add_network_arguments, load_network
 from robustsp.cli.options import Commands, add_json_argument, print_json
 from robustsp.graph import IntervalGraph
-from robustsp.text import label_text, number
+from robustsp._support.text import label_text, number
 
 
 def register(commands: Commands) -> None:

@@ -3,13 +3,13 @@
 import argparse
 import inspect
 
-from robustsp.arrays import Floats
+from robustsp._support.arrays import Floats
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph
 from robustsp.io.options import Options, flag
 from robustsp.io.read import FORMATS, graph_from, read_graph
-from robustsp.io.scenarios import scenarios_from
-from robustsp.io.units import METRES, PACES
+from robustsp.io.intervals.scenarios import scenarios_from
+from robustsp.io.tables.units import METRES, PACES
 
 
 def add_network_arguments(parser: argparse.ArgumentParser) -> None:

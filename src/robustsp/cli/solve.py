@@ -10,7 +10,7 @@ from robustsp.cli.outputs import check_output
 from robustsp.cli.progress import closing_bounds
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph
-from robustsp.io.whole import whole_file
+from robustsp._support.atomic_write import whole_file
 from robustsp.maps import plot_bounds, plot_route, to_geojson
 from robustsp.maps.figures import picture, picture_format
 from robustsp.maps.geography import has_coordinates, require_geographic

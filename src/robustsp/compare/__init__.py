@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustsp.checks import checked_number
+from robustsp._support.checks import checked_number
 from robustsp.compare.budget import budget_cost, budget_route
 from robustsp.compare.comparison import ComparedRoute, Comparison
 from robustsp.compare.replay import Scenarios

@@ -11,9 +11,9 @@ import math
 import numpy as np
 
 from robustsp._core import Workspace
-from robustsp.arrays import Floats, Indices
+from robustsp._support.arrays import Floats, Indices
 from robustsp.graph import IntervalGraph
-from robustsp.query import ROUNDING_AIM
+from robustsp.methods.query import ROUNDING_AIM
 
 
 def budget_cost(graph: IntervalGraph, route: Indices, budget: float) -> float:

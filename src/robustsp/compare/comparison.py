@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from robustsp.result import Evaluation, Result
-from robustsp.text import aligned_numbers, count, html_table, number, route_text, text_table, wrapped
+from robustsp._support.text import aligned_numbers, count, html_table, number, route_text, text_table, wrapped
 
 _TITLES = {
     "regret": "min-max regret",

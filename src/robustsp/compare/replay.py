@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robustsp._core import Search
-from robustsp.arrays import Floats, Indices
-from robustsp.costs import LARGEST_COST
+from robustsp._support.arrays import Floats, Indices
+from robustsp.parts.costs import LARGEST_COST
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph
 

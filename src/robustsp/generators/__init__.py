@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from robustsp.checks import checked_whole
+from robustsp._support.checks import checked_whole
 from robustsp.errors import InputError
 from robustsp.generators.draws import Draws
 from robustsp.generators.paper import layered_graph, random_graph

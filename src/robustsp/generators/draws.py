@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from robustsp.arrays import Floats
+from robustsp._support.arrays import Floats
 from robustsp.errors import InputError
 
 MOST_NODES, MOST_ARCS = 20_000_000, 50_000_000

@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from robustsp.arrays import Floats
+from robustsp._support.arrays import Floats
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph, Shapes
-from robustsp.io.dimacs import read_dimacs_nodes
-from robustsp.io.files import is_file, open_file
+from robustsp.io.formats.dimacs import read_dimacs_nodes
+from robustsp.io.files.opening import is_file, open_file
 from robustsp.io.links import Links, Places
-from robustsp.io.names import USUAL, Header
+from robustsp.io.tables.names import USUAL, Header
 from robustsp.io.options import Options
-from robustsp.io.table import Table
-from robustsp.io.tables import side_table
-from robustsp.io.tntp import read_tntp_nodes
+from robustsp.io.tables.cells import Table
+from robustsp.io.tables.reading import side_table
+from robustsp.io.formats.tntp import read_tntp_nodes
 
 _END_NAMES = [
     ("tail", "head"),

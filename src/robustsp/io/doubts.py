@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 from robustsp.graph import IntervalGraph
 from robustsp.io.links import FLAG_WORDS, Links
-from robustsp.io.names import Header, plain
-from robustsp.io.numbers import GAPS, is_number
-from robustsp.io.table import as_text
-from robustsp.io.units import PACES, cost_unit_in, is_speed, unit_in
+from robustsp.io.tables.names import Header, plain
+from robustsp.io.tables.numbers import GAPS, is_number
+from robustsp.io.tables.cells import as_text
+from robustsp.io.tables.units import PACES, cost_unit_in, is_speed, unit_in
 
 _ROUNDED = re.compile(r"[0-9](?:[.,][0-9]+)?[eE]\+[0-9]+")
 _TRAVEL_TIME = re.compile(r".*(?:traveltime|journeytime|duration).*|tt(?:s|sec|min)?")

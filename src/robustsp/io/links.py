@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from robustsp.arrays import Floats
+from robustsp._support.arrays import Floats
 from robustsp.errors import InputError
-from robustsp.io.numbers import parse
+from robustsp.io.tables.numbers import parse
 from robustsp.io.options import Options
-from robustsp.io.table import Table
-from robustsp.io.units import METRES, unit_in
+from robustsp.io.tables.cells import Table
+from robustsp.io.tables.units import METRES, unit_in
 from robustsp.labels import Label
 
 FLAG_WORDS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from robustsp.checks import checked_number
+from robustsp._support.checks import checked_number
 from robustsp.errors import InputError
 
 

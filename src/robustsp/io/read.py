@@ -11,22 +11,22 @@ import numpy as np
 
 from robustsp.errors import ArcError, InputError
 from robustsp.graph import IntervalGraph, Origin
-from robustsp.io import gmns
-from robustsp.io.attributes import networkx_links
+from robustsp.io.formats import gmns
+from robustsp.io.formats.attributed import networkx_links
 from robustsp.io.coordinates import locate
-from robustsp.io.dimacs import read_dimacs
+from robustsp.io.formats.dimacs import read_dimacs
 from robustsp.io.doubts import warn_of_directions, warn_of_labels
-from robustsp.io.files import File, is_file, open_file
-from robustsp.io.frames import library_of
-from robustsp.io.graphml import read_graphml
-from robustsp.io.intervals import with_intervals
-from robustsp.io.limits import check_limit
+from robustsp.io.files.opening import File, is_file, open_file
+from robustsp.io.tables.frames import library_of
+from robustsp.io.formats.graphml import read_graphml
+from robustsp.io.intervals.rules import with_intervals
+from robustsp.io.files.limits import check_limit
 from robustsp.io.links import Links, flags, table_links
 from robustsp.io.options import Options
-from robustsp.io.osm import read_osm
-from robustsp.io.sparse import is_sparse, sparse_links
-from robustsp.io.tables import memory_table, read_table
-from robustsp.io.tntp import read_tntp
+from robustsp.io.formats.osm import read_osm
+from robustsp.io.formats.sparse import is_sparse, sparse_links
+from robustsp.io.tables.reading import memory_table, read_table
+from robustsp.io.formats.tntp import read_tntp
 
 FORMATS = ("table", "tntp", "dimacs", "gmns", "graphml", "osm")
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph, require_graph
-from robustsp.io.escaping import escape_cell
-from robustsp.io.table import as_text
-from robustsp.io.whole import whole_file
+from robustsp.io.tables.escaping import escape_cell
+from robustsp.io.tables.cells import as_text
+from robustsp._support.atomic_write import whole_file
 
 
 def write_graph(graph: IntervalGraph, destination: str | os.PathLike[str] | IO[str]) -> None:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from robustsp.arrays import Floats, Indices
+from robustsp._support.arrays import Floats, Indices
 from robustsp.graph import IntervalGraph
 from robustsp.maps.geography import has_coordinates, off_the_globe
 from robustsp.maps.layout import layout

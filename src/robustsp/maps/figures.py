@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from robustsp.errors import InputError
-from robustsp.extras import require
-from robustsp.io.whole import whole_file
+from robustsp._support.extras import require
+from robustsp._support.atomic_write import whole_file
 
 # Blue and vermilion stay apart for colour-blind readers.
 ROUTE_COLOUR, RIVAL_COLOUR, INK = "#0b5cad", "#e8590c", "#22262b"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from robustsp.arrays import Floats, Indices
+from robustsp._support.arrays import Floats, Indices
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from robustsp.arrays import Floats
+from robustsp._support.arrays import Floats
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph
 from robustsp.labels import Label

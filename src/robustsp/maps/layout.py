@@ -3,7 +3,7 @@
 import numpy as np
 
 from robustsp._core import Network, Search
-from robustsp.arrays import Floats
+from robustsp._support.arrays import Floats
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph
 

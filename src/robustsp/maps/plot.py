@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from robustsp.arrays import Floats, Indices
-from robustsp.earth import RADIUS_METRES
-from robustsp.extras import require
+from robustsp._support.arrays import Floats, Indices
+from robustsp._support.earth import RADIUS_METRES
+from robustsp._support.extras import require
 from robustsp.graph import IntervalGraph, require_graph
 from robustsp.labels import Label
 from robustsp.maps.drawing import Drawing
 from robustsp.maps.figures import INK, RIVAL_COLOUR, ROUTE_COLOUR, VERBATIM, axes_or_new
 from robustsp.result import Evaluation, Result, Status, require_route
-from robustsp.text import label_text
+from robustsp._support.text import label_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from robustsp._core import Search
-from robustsp.arrays import Floats
-from robustsp.earth import metres_between
+from robustsp._support.arrays import Floats
+from robustsp._support.earth import metres_between
 from robustsp.errors import InputError, NoPathError
 from robustsp.graph import IntervalGraph, require_graph
 from robustsp.labels import Label

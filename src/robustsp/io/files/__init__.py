@@ -1,0 +1,1 @@
+"""Opening, unpacking and limiting input."""

@@ -1,0 +1,1 @@
+"""From what a source holds to intervals and scenarios."""

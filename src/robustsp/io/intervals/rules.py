@@ -1,0 +1,191 @@
+"""The rules that turn what a source holds into intervals."""
+
+import warnings
+from dataclasses import replace
+
+import numpy as np
+
+from robustsp._support.arrays import Floats
+from robustsp.errors import InputError
+from robustsp.io.intervals import road_classes as roads
+from robustsp.io.doubts import warn_of_clock, warn_of_costs, warn_of_speeds
+from robustsp.io.links import Links
+from robustsp.io.tables.names import USUAL
+from robustsp.io.intervals.observations import joined_observations, own_observations, percentiles
+from robustsp.io.options import Options, flag
+from robustsp.io.tables.units import PACES, unit_in
+
+_RULES = {
+    "observed": ("observations", "observed"),
+    "bounds": ("lower", "upper"),
+    "deviation": ("nominal", "deviation"),
+    "mean": ("mean", "std", "variance", "sigmas"),
+    "spread": ("spread",),
+    "roads": ("slowdown",),
+}
+_WAYS = (
+    "--spread S for [weight, weight * (1 + S)], --lower and --upper, --nominal and --deviation, "
+    "--mean and --std (or --variance), or --observed or --observations"
+)
+
+
+def with_intervals(links: Links, options: Options) -> Links:
+    """The links with their bounds. Rows that are observations of one link become one."""
+    if links.bounds is not None:
+        return links
+    rule = _rule(links, options)
+    if rule == "observed":
+        return _observed(links, options)
+    rules = {"bounds": _bounds, "deviation": _deviation, "mean": _mean, "spread": _spread, "roads": _roads}
+    return replace(links, bounds=rules[rule](links, options))
+
+
+def _rule(links: Links, options: Options) -> str:
+    asked = {rule: given[0] for rule, names in _RULES.items() if (given := options.given(*names))}
+    if len(asked) > 1:
+        both = " and ".join(map(flag, asked.values()))
+        raise InputError(f"{both} are different ways to make intervals; give one")
+    if asked:
+        return next(iter(asked))
+    header = links.table.header
+    has = {role for role, names in USUAL.items() if header.matching(names)}
+    if not options.given("weight", "speed"):
+        if has >= {"lower", "upper"} or _is_bare(links, 4):
+            return "bounds"
+        if "deviation" in has and "nominal" in has:
+            return "deviation"
+        if "mean" in has and has & {"std", "variance"}:
+            return "mean"
+        if roads.is_road_table(header):
+            return "roads"
+        if has & {"lower", "upper"}:
+            absent = "upper" if "lower" in has else "lower"
+            raise header.error(
+                f"found no {header.noun} for {absent}; name it with --{absent}, or use {_WAYS}"
+            )
+    raise header.error(f"it holds no intervals; make them with {links.advice}{_WAYS}")
+
+
+def _is_bare(links: Links, width: int) -> bool:
+    """Whether the table has no header, and this many columns, which begin with tail and head."""
+    header = links.table.header
+    return not header.present and len(header.names) == width and sorted(links.end_columns) == [0, 1]
+
+
+def _bounds(links: Links, options: Options) -> tuple[Floats, Floats]:
+    table, chosen = links.table, (options["lower"], options["upper"])
+    lower_column, upper_column = table.header.find_pair(("lower", "upper"), *chosen) or (2, 3)
+    warn_of_costs(table.header, [lower_column, upper_column])
+    lower = table.amounts(lower_column)
+    return lower, table.amounts(upper_column, needed=lower < np.inf)
+
+
+def _deviation(links: Links, options: Options) -> tuple[Floats, Floats]:
+    nominal, deviation = _centre_and_scatter(links, options, "nominal", "deviation")
+    return nominal, nominal + deviation
+
+
+def _mean(links: Links, options: Options) -> tuple[Floats, Floats]:
+    table = links.table
+    role = next(iter(options.given("std", "variance")), None)
+    if role is None:
+        role = (
+            "variance"
+            if table.header.find("std") is None and table.header.matching(USUAL["variance"])
+            else "std"
+        )
+    mean, scatter = _centre_and_scatter(links, options, "mean", role)
+    sigmas = options.number("sigmas")
+    reach = (1 if sigmas is None else sigmas) * (scatter if role == "std" else np.sqrt(scatter))
+    reach[mean == np.inf] = 0
+    if cut := np.count_nonzero(reach > mean):
+        warnings.warn(f"{table.header.source}: {cut:,} lower cost(s) fell below 0 and are 0", stacklevel=2)
+    return np.maximum(mean - reach, 0), mean + reach
+
+
+def _spread(links: Links, options: Options) -> tuple[Floats, Floats]:
+    spread, weight = options.number("spread") or 0, _weight(links, options)
+    return weight, weight * (1 + spread)
+
+
+def _roads(links: Links, options: Options) -> tuple[Floats, Floats]:
+    if not roads.is_road_table(links.table.header):
+        raise links.table.header.error("--slowdown needs OpenStreetMap's highway and length")
+    is_own = options.given("weight", "speed")
+    lower = _weight(links, options) if is_own else roads.seconds_at_the_limit(links, options)
+    upper = lower * roads.slowdowns(links.table, options["slowdown"])
+    warnings.warn(
+        f"{links.table.header.source}: the intervals are modelled from speed limits and road classes "
+        "(see --slowdown), not observed, and turn restrictions are not applied",
+        stacklevel=2,
+    )
+    return lower, upper
+
+
+def _observed(links: Links, options: Options) -> Links:
+    if options.given("observations"):
+        observations = joined_observations(links, options)
+    else:
+        links, observations = own_observations(links, options)
+    lower, upper = percentiles(observations, links.table.size, options["percentiles"])
+    fallback = options.choice("unobserved", ("close", "zero", "weight"))
+    if len(rows := np.flatnonzero(np.isnan(lower))):
+        if fallback is None:
+            raise links.table.error(
+                int(rows[0]),
+                f"no observation of this arc ({len(rows):,} in all have none); "
+                "say what to do with --unobserved close, zero or weight",
+            )
+        if fallback == "weight":
+            lower[rows] = upper[rows] = _weight(links, options)[rows]
+        else:
+            lower[rows] = upper[rows] = np.inf if fallback == "close" else 0
+        warnings.warn(f"{len(rows):,} arc(s) have no observation (--unobserved {fallback})", stacklevel=2)
+    elif fallback == "weight":
+        _weight(links, options)
+    return replace(links, bounds=(lower, upper))
+
+
+def _centre_and_scatter(
+    links: Links, options: Options, role: str, scatter_role: str
+) -> tuple[Floats, Floats]:
+    table = links.table
+    column = None if options.given("weight", "speed") else table.header.find(role, options[role])
+    centre = _weight(links, options, role) if column is None else table.amounts(column)
+    scatter_column = table.header.require(scatter_role, options[scatter_role])
+    warn_of_costs(table.header, [scatter_column] if column is None else [column, scatter_column])
+    return centre, table.amounts(scatter_column, needed=centre < np.inf)
+
+
+def _weight(links: Links, options: Options, role: str = "weight") -> Floats:
+    """One cost for each link: the user's choice, else the format's own, else a usual column."""
+    table, header = links.table, links.table.header
+    if options.given("weight"):
+        warn_of_costs(header, [chosen := header.require("weight", options["weight"])])
+        return table.amounts(chosen)
+    if options.given("speed") or links.speed_unit:
+        return _seconds_at_speed(links, options)
+    if links.weight:
+        return links.weight()
+    if (column := 2 if _is_bare(links, 3) else header.find("weight")) is not None:
+        warn_of_clock(header, column, "--weight")
+        warn_of_costs(header, [column])
+        return table.amounts(column)
+    if roads.is_road_table(header):
+        return roads.seconds_at_the_limit(links, options)
+    lengths = header.matching(USUAL["length"]) if role == "weight" and len(header.names) == 3 else []
+    if lengths:
+        return table.amounts(lengths[0])
+    raise header.error(f"name the {header.noun} of costs with {flag(role)}, or give --speed and --length")
+
+
+def _seconds_at_speed(links: Links, options: Options) -> Floats:
+    table = links.table
+    column = table.header.require("speed", options["speed"])
+    unit = options.choice("speed_unit", PACES)
+    unit = unit or unit_in(table.header.names[column], PACES) or links.speed_unit
+    if unit is None:
+        raise table.header.error(f"give the unit of {table.header.describe(column)} with --speed-unit")
+    warn_of_speeds(table.header, [column], unit)
+    speed = table.amounts(column)
+    return np.where(speed > 0, links.metres(options, needed=True) * PACES[unit] / speed, np.inf)

@@ -1,0 +1,1 @@
+"""From any table to cells, names and numbers."""

@@ -1,0 +1,79 @@
+"""The fast way through a table that holds nothing but numbers.
+
+It only ever accepts or declines: every fault is left for the careful reader to find and describe.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from robustsp.io.files.opening import File
+from robustsp.io.tables.heading import Rows
+from robustsp.io.files.limits import LIMITS
+from robustsp.io.tables.cells import Table
+
+BLOCK_CHARACTERS = 2**18
+_DIGITS, _SIGNS = b"0123456789", b".+-eE"
+_TO_ZEROS = bytes.maketrans(_DIGITS + b",\t", b"0" * 10 + b"\n\n")
+
+
+def plain_table(file: File, rows: Rows) -> Table | None:
+    """The table, if it is plain. This moves the file's position, so `rows` cannot be read afterwards."""
+    delimiter, first_line, width = rows.delimiter, rows.first_line, len(rows.header.names)
+    if delimiter not in (",", "\t") or not first_line:
+        return None
+    text = file.text()
+    for _ in range(first_line - 1):
+        text.readline()
+    body = text.read()
+    if "\r" in body:
+        body = body.replace("\r\n", "\n")
+    body = body.rstrip("\n")
+    is_integer = _integer_columns(body.encode(), delimiter, width) if body.isascii() else None
+    if is_integer is None:
+        return None
+    try:
+        dtype = [(str(column), np.int64 if whole else np.float64) for column, whole in enumerate(is_integer)]
+        values = np.concatenate(
+            [np.loadtxt(lines, dtype, delimiter=delimiter, comments=None, ndmin=1) for lines in _blocks(body)]
+        )
+    except ValueError:
+        return None
+    return Table(
+        rows.header,
+        len(values),
+        cells=lambda column: values[str(column)],
+        place=lambda row: f"line {first_line + row}",
+        written=lambda column: body.replace("\n", delimiter).split(delimiter)[column::width],
+    )
+
+
+def _blocks(body: str) -> Iterator[list[str]]:
+    """Some lines at a time, as NumPy does not hear Ctrl-C while it parses."""
+    start = 0
+    while (end := body.find("\n", start + BLOCK_CHARACTERS)) >= 0:
+        yield body[start:end].split("\n")
+        start = end + 1
+    yield body[start:].split("\n")
+
+
+def _integer_columns(body: bytes, delimiter: str, width: int) -> list[bool] | None:
+    """Which columns hold only digits; None unless the body is a full grid with no leading zero."""
+    # Older NumPy lets an integer past 64 bits wrap, with a mere warning.
+    if b"\n" + b"0" * 19 in b"\n" + body.translate(_TO_ZEROS):
+        return None
+    skeleton = body.translate(None, _DIGITS) + b"\n"
+    grid, row = skeleton.translate(None, _SIGNS), (delimiter * (width - 1) + "\n").encode()
+    size = len(grid) // width
+    if width < 2 or grid != row * size or size > LIMITS["rows"] or len(grid) > LIMITS["cells"]:
+        return None
+    codes = np.frombuffer(b"\n" + body, np.uint8)
+    starts_cell = (codes[:-2] == ord(delimiter)) | (codes[:-2] == ord("\n"))
+    if np.any(starts_cell & (codes[1:-1] == ord("0")) & (codes[2:] - ord("0") < 10)):
+        return None
+    marks = np.frombuffer(skeleton, np.uint8)
+    signs = np.flatnonzero((marks != ord(delimiter)) & (marks != ord("\n")))
+    # What comes before a sign in the skeleton is earlier signs, and one mark for each earlier cell.
+    columns = (signs - np.arange(len(signs))) % width
+    is_integer: list[bool] = (np.bincount(columns, minlength=width) == 0).tolist()
+    return is_integer

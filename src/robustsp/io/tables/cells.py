@@ -1,0 +1,158 @@
+"""Columns of cells from any source, read as labels or numbers, with the place of each row."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robustsp._support.arrays import Floats
+from robustsp.errors import InputError
+from robustsp.io.tables.escaping import unescape_cell
+from robustsp.io.tables.names import USUAL, Header
+from robustsp.io.tables.numbers import AMBIGUOUS, evident_marks, parse
+from robustsp.labels import label_column
+
+# An array of numbers, or a list of anything, in which None is a gap.
+Column: TypeAlias = NDArray[Any] | list[Any]
+
+_CLOCK = re.compile(r"[0-9]:[0-9]{2}")
+_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
+
+
+@dataclass(frozen=True)
+class Table:
+    """`cells(column)` gives a column, and `place(row)` says where a row is, such as "line 7".
+
+    In a typed table "1" is a string; in any other it is how the integer is written.
+    """
+
+    header: Header
+    size: int
+    cells: Callable[[int], Column]
+    place: Callable[[int], str]
+    typed: bool = False
+    decimal: str | None = None
+    usual_decimal: str = "."
+    # Gives the text of a column that `cells` has already turned into floats.
+    written: Callable[[int], list[str]] | None = None
+
+    @classmethod
+    def of(cls, source: str, columns: Mapping[str, Column], place: Callable[[int], str]) -> "Table":
+        values = list(columns.values())
+        return cls(Header(source, list(columns)), len(values[0]), values.__getitem__, place, decimal=".")
+
+    def error(self, row: int, cause: str) -> InputError:
+        return InputError(f"{self.header.source}, {self.place(row)}: {cause}")
+
+    def take(self, rows: NDArray[Any]) -> "Table":
+        def pick(column: Any) -> Any:
+            return column[rows] if isinstance(column, np.ndarray) else [column[row] for row in rows]
+
+        written = self.written
+        return replace(
+            self,
+            size=len(rows),
+            cells=lambda column: pick(self.cells(column)),
+            place=lambda row: self.place(int(rows[row])),
+            written=written and (lambda column: pick(written(column))),
+        )
+
+    def texts(self, column: int) -> list[str]:
+        cells = self.cells(column)
+        if isinstance(cells, np.ndarray):
+            return self.written(column) if self.written else list(map(as_text, cells.tolist()))
+        if self.typed:
+            return list(map(as_text, cells))
+        return [unescape_cell(cell) if isinstance(cell, str) else as_text(cell) for cell in cells]
+
+    def filled_texts(self, column: int) -> list[str]:
+        texts = self.texts(column)
+        if "" in texts:
+            raise self.error(texts.index(""), f"{self.header.describe(column)} is empty")
+        return texts
+
+    def labels(self, *columns: int) -> list[NDArray[Any]]:
+        """Columns of node labels: integers if every one is written as an integer, else as they are."""
+        cells = [self.cells(column) for column in columns]
+        if all(isinstance(values, np.ndarray) and values.dtype.kind in "iu" for values in cells):
+            return [np.asarray(values) for values in cells]
+        texts = list(map(self.filled_texts, columns))
+        return [label_column(values, "labels") for values in (cells if self.typed else as_labels(*texts))]
+
+    def numbers(self, column: int) -> Floats:
+        """A column of numbers, with NaN for its gaps."""
+        cells = self.cells(column)
+        if isinstance(cells, np.ndarray):
+            return cells.astype(np.float64)
+        texts = [cell if isinstance(cell, str) else "" for cell in cells]
+        joined = "\n".join(texts)
+        marks = self._decimal_marks(column, texts, joined)
+        if marks[0] == "." and joined.isascii() and "_" not in joined and bool not in set(map(type, cells)):
+            with suppress(TypeError, ValueError, OverflowError):
+                return np.fromiter(map(float, cells), np.float64, len(cells))
+        return np.array([self._number(cell, row, column, marks) for row, cell in enumerate(cells)], float)
+
+    def amounts(self, column: int, needed: NDArray[np.bool_] | bool = True) -> Floats:
+        """A column of costs, lengths or the like: none negative, and none missing where it is needed."""
+        values = self.numbers(column)
+        if (faults := (values < 0) | (np.isnan(values) & needed)).any():
+            row = int(faults.argmax())
+            cause = f"is negative ({values[row]:g})" if values[row] < 0 else "has no value"
+            raise self.error(row, f"{self.header.describe(column)} {cause}")
+        return values
+
+    def _number(self, cell: Any, row: int, column: int, marks: str) -> float:
+        value = None
+        if cell is None or isinstance(cell, str):
+            value = parse((cell or "").strip(), marks)
+        elif not isinstance(cell, bool | bytes):
+            with suppress(TypeError, ValueError, OverflowError):
+                value = float(cell)
+        if value is None:
+            hint = "; give durations as plain numbers, such as seconds" * bool(_CLOCK.search(str(cell)))
+            raise self.error(row, f"{self.header.describe(column)} is not a number: {cell!r:.80}{hint}")
+        return value
+
+    def _decimal_marks(self, column: int, texts: list[str], joined: str) -> str:
+        """The decimal marks to try, in order. The order matters only for a number like 1,234."""
+        if self.decimal:
+            return self.decimal
+        doubtful = set(AMBIGUOUS.findall(joined))
+        if not doubtful:
+            return ".,"
+        usual, own = self.usual_decimal, evident_marks(texts)
+        evident = own or self._evident_marks
+        if len(evident) == 1 and (own or evident in ({usual}, doubtful)):
+            return "".join(evident)
+        if doubtful == {usual} and not own and len(evident) != 1:
+            return usual
+        row = next(row for row, text in enumerate(texts) if AMBIGUOUS.search(text))
+        raise self.error(
+            row,
+            f"{texts[row]!r} in {self.header.describe(column)} could have decimals or thousands; "
+            "give the decimal mark with --decimal . or --decimal ,",
+        )
+
+    @cached_property
+    def _evident_marks(self) -> set[str]:
+        labels = self.header.matching(USUAL["tail"] | USUAL["head"] | USUAL["id"])
+        others = set(range(len(self.header.names))).difference(labels)
+        return set().union(*(evident_marks(self.cells(column)) for column in others))
+
+
+def as_text(value: object) -> str:
+    if isinstance(value, float):
+        return "" if value != value else repr(float(value)).removesuffix(".0")
+    return "" if value is None else str(value)
+
+
+def as_labels(*columns: Sequence[str]) -> Sequence[Sequence[Any]]:
+    """The columns as integers if that changes how no label is written, else as they are."""
+    if all(map(_INTEGER.fullmatch, set().union(*columns))):
+        return [list(map(int, column)) for column in columns]
+    return columns

@@ -1,0 +1,143 @@
+"""Telling, from the first rows of a table, where its title ends and whether it has a header."""
+
+import re
+import warnings
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+from typing import TypeAlias
+
+from robustsp.errors import InputError
+from robustsp.io.tables.names import ALL_USUAL, Header, plain
+from robustsp.io.tables.numbers import is_number
+from robustsp.io.options import Options
+
+# The number of a row's first line, and its cells without the spaces around them.
+Row: TypeAlias = tuple[int, list[str]]
+
+SAMPLE_ROWS = 100
+
+
+@dataclass
+class Rows:
+    """The rows below the header, as they are read. Blank rows are left out."""
+
+    header: Header
+    rows: Iterator[Row]
+    first_line: int
+    delimiter: str | None = None
+
+    def __iter__(self) -> Iterator[Row]:
+        return self.rows
+
+
+def known_names(options: Options) -> set[str]:
+    return ALL_USUAL | {
+        plain(word) for word in options.words() if re.search(r"[^\W\d_]", word) and not is_number(word)
+    }
+
+
+def count_known(cells: Sequence[str], known: set[str]) -> int:
+    return len(known.intersection(map(plain, cells)))
+
+
+def split_header(source: str, rows: Iterator[Row], options: Options, *, side_file: bool) -> Rows:
+    sample = list(islice(rows, SAMPLE_ROWS))
+    if not sample:
+        raise InputError(f"{source}: the file is empty")
+    cells = [row for _, row in sample]
+    stated, known = options.switch("header"), known_names(options)
+    start = next((index for index, row in enumerate(cells) if not _is_title(row, known)), 0)
+    found = None if stated is False else _find_header(cells, start, known)
+    if found is None and stated is None and _names_text_labels(cells[start], cells[start + 1 :], known):
+        if not side_file:
+            raise InputError(
+                f"{source}, line {sample[start][0]}: this could be a header or an arc; "
+                "say which with --header or --no-header"
+            )
+        found = start
+    if found is None and _counts_from_zero(cells[start]) and not side_file:
+        if stated is None:
+            warnings.warn(
+                f"{source}, line {sample[start][0]}: this is read as an arc, but pandas heads unnamed "
+                "columns so; say which with --header or --no-header",
+                stacklevel=2,
+            )
+        elif stated and not options.given("tail", "head"):
+            start, stated = start + 1, False
+    if found is None and stated:
+        found = start
+    if found is None:
+        width = max(map(_width, cells[start:] or cells))
+        header = Header(source, [str(column + 1) for column in range(width)], present=False)
+    else:
+        header, start = Header(source, cells[found][: _width(cells[found])]), found + 1
+    first_line = sample[start][0] if start < len(sample) else 0
+    return Rows(header, chain(sample[start:], rows), first_line)
+
+
+def _counts_from_zero(row: list[str]) -> bool:
+    return len(row) > 2 and row == list(map(str, range(len(row))))
+
+
+def _is_title(row: list[str], known: set[str]) -> bool:
+    is_comment = row[0].startswith("# ") and count_known(row, known) < 2
+    return is_comment or _filled(row) < 2
+
+
+def _find_header(rows: list[list[str]], start: int, known: set[str]) -> int | None:
+    """A row of known names above the data, or else the fullest row of words above numbers."""
+    body = rows[(start + len(rows)) // 2 :]
+    usual_width = Counter(map(_filled, reversed(body))).most_common(1)[0][0]
+    has_numbers = any(map(_has_number, body))
+    # A title can be as wide as the table and hold a number, but not in the columns where the data does.
+    for index, row in enumerate(rows[start:] if has_numbers else (), start):
+        if _number_columns(row) >= _number_columns(rows[-1]):
+            break
+        if not _has_number(row) and count_known(row, known) > 1 and _filled(row) >= usual_width:
+            return index
+    wordy = []
+    for index in range(start, len(rows)):
+        row = rows[index]
+        if not _has_number(row):
+            if count_known(row, known) > 1:
+                return index
+            wordy.append(index)
+        elif _heads_numbers(row, rows[index + 1 :], known) and _filled(row) >= usual_width:
+            return index
+        if _filled(row) >= usual_width and (_has_number(row) or not has_numbers):
+            break
+    return max(reversed(wordy), key=lambda index: _filled(rows[index])) if wordy and has_numbers else None
+
+
+def _heads_numbers(row: list[str], below: list[list[str]], known: set[str]) -> bool:
+    """Whether every word of a row such as `id,0,1,2` is a known name, above nothing but numbers."""
+    words = [column for column, cell in enumerate(row) if cell and not is_number(cell)]
+    return (
+        bool(words and below)
+        and all(plain(row[column]) in known for column in words)
+        and all(column < len(other) and is_number(other[column]) for column in words for other in below)
+    )
+
+
+def _names_text_labels(row: list[str], below: list[list[str]], known: set[str]) -> bool:
+    """Whether a row such as `from,to,7,8` has only known words, none of which comes again as a label."""
+    words = {cell for cell in row if cell and not is_number(cell)}
+    return bool(words) and count_known(row, known) == len(words) and words.isdisjoint(chain(*below))
+
+
+def _number_columns(row: list[str]) -> set[int]:
+    return {column for column, cell in enumerate(row) if is_number(cell)}
+
+
+def _has_number(row: list[str]) -> bool:
+    return any(map(is_number, row))
+
+
+def _filled(row: list[str]) -> int:
+    return len(row) - row.count("")
+
+
+def _width(row: list[str]) -> int:
+    return max(column + 1 for column, cell in enumerate(row) if cell)

@@ -1,0 +1,116 @@
+"""The one way to read a table, whatever its format: whole, or row by row."""
+
+from array import array
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from robustsp.errors import InputError
+from robustsp.io.tables.delimited import delimited_rows
+from robustsp.io.files.opening import File, is_file, open_file
+from robustsp.io.tables.frames import frame_table, parquet_table
+from robustsp.io.tables.heading import Rows
+from robustsp.io.files.limits import check_limit
+from robustsp.io.tables.names import Header
+from robustsp.io.options import Options
+from robustsp.io.tables.all_numeric import plain_table
+from robustsp.io.tables.cells import Table
+from robustsp.io.tables.xlsx import xlsx_rows
+
+_ENDS = ("tail", "head")
+_FREE_PADDING = 10_000_000
+
+
+@contextmanager
+def open_rows(source: Any, options: Options | None = None) -> Iterator[Rows]:
+    """Stream a table other than the network's, such as one of pairs, as line numbers and text cells.
+
+    `rows.header.find_pair(("tail", "head"))` finds source and target under their usual names.
+    Rows may be short, and cells are as written: see `unescape_cell`.
+    """
+    options = options or Options()
+    with open_file(source, options) as file:
+        if _kind(file) == "parquet":
+            table = parquet_table(file)
+            columns = map(table.texts, range(len(table.header.names)))
+            yield Rows(table.header, enumerate(map(list, zip(*columns, strict=True)), 1), 1)
+        else:
+            yield _rows(file, options, _ENDS, side_file=True)
+
+
+def side_table(source: Any, options: Options, roles: tuple[str, ...]) -> Table:
+    """A table that goes with the network, from a file, an opened `File` or a frame."""
+    options = options.for_side_file()
+    if isinstance(source, File):
+        return read_table(source, options, roles, side_file=True)
+    if not is_file(source):
+        return memory_table(source, options)
+    with open_file(source, options) as file:
+        return read_table(file, options, roles, side_file=True)
+
+
+def memory_table(frame: Any, options: Options) -> Table:
+    return replace(frame_table(frame), decimal=options.choice("decimal", (".", ",")))
+
+
+def read_table(
+    file: File, options: Options, roles: tuple[str, ...] = _ENDS, *, side_file: bool = False
+) -> Table:
+    decimal = options.choice("decimal", (".", ","))
+    if _kind(file) == "parquet":
+        return replace(parquet_table(file), decimal=decimal)
+    rows = _rows(file, options, roles, side_file=side_file)
+    if rows.delimiter and decimal != ",":
+        if table := plain_table(file, rows):
+            return table
+        rows = _rows(file, options, roles, side_file=side_file)
+    return replace(_collect(rows), decimal=decimal, usual_decimal="," if rows.delimiter == ";" else ".")
+
+
+def _kind(file: File) -> str:
+    start = file.bytes().read(4)
+    if start == b"\xd0\xcf\x11\xe0":
+        raise InputError(f"{file.name}: an old or encrypted Excel file; save it as .xlsx or .csv")
+    if start == b"PK\3\4" and file.suffix in (".zip", ".ods"):
+        raise InputError(f"{file.name}: {file.suffix} files are not read; give the table as .csv or .xlsx")
+    return {b"PAR1": "parquet", b"PK\3\4": "xlsx"}.get(start, "text")
+
+
+def _rows(file: File, options: Options, roles: tuple[str, ...], *, side_file: bool) -> Rows:
+    if _kind(file) == "xlsx":
+        return xlsx_rows(file, options, roles, side_file=side_file)
+    return delimited_rows(file, options, side_file=side_file)
+
+
+def _collect(rows: Rows) -> Table:
+    header, unit = rows.header, "line" if rows.delimiter else "row"
+    width, padding = len(header.names), 0
+    cells: list[str] = []
+    lines = array("q")
+    for line, row in rows:
+        if len(row) != width:
+            if any(row[width:]):
+                raise _too_long(header, f"{unit} {line}", row, rows.delimiter, is_first=not lines)
+            padding += max(width - len(row), 0)
+            if padding > _FREE_PADDING and padding > 0.9 * len(cells):
+                raise InputError(f"{header.source}: its rows fill less than a tenth of its {width:,} columns")
+            row = row[:width] + [""] * (width - len(row))
+        cells += row
+        lines.append(line)
+        if not len(lines) % 1024:
+            check_limit(header.source, len(lines), "rows")
+            check_limit(header.source, len(cells), "cells")
+    return Table(header, len(lines), lambda column: cells[column::width], lambda row: f"{unit} {lines[row]}")
+
+
+def _too_long(
+    header: Header, place: str, row: list[str], delimiter: str | None, *, is_first: bool
+) -> InputError:
+    above = "the header has" if header.present else "the first rows have"
+    hint = (
+        f"; put quotes around a cell that holds {delimiter!r}, or give the --delimiter" if delimiter else ""
+    )
+    if is_first and header.present and len(row) == len(header.names) + 1:
+        hint += "; if the first column names the rows, as from R, give it a heading"
+    return InputError(f"{header.source}, {place}: {len(row)} cells, but {above} {len(header.names)}{hint}")

@@ -1,0 +1,1 @@
+"""The ways to solve a query, on the dense indices of the kernels."""

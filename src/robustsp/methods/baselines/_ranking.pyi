@@ -1,0 +1,3 @@
+from robustsp.methods.baselines._path_tree import PathTree
+
+class Ranking(PathTree): ...

@@ -1,0 +1,33 @@
+"""Path ranking and branch and bound: runs a compiled search in short spells, within the limits."""
+
+from robustsp.methods.baselines._branch_and_bound import BranchAndBound
+from robustsp.methods.baselines._path_tree import PathTree
+from robustsp.methods.baselines._ranking import Ranking
+from robustsp.methods.query import Query
+from robustsp.result import Status
+
+# While only the bound moves, the history gets an entry this often.
+_ROUND_SECONDS = 0.25
+
+
+def solve_by_ranking(query: Query) -> None:
+    _search(query, Ranking)
+
+
+def solve_by_branching(query: Query) -> None:
+    _search(query, BranchAndBound)
+
+
+def _search(query: Query, kind: type[PathTree]) -> None:
+    tree = kind(query.workspace, query.cutoff, query.limits.memory)
+    finished = False
+    while not finished:
+        route = tree.advance(query.cutoff)
+        if route is not None:
+            query.offer(route)
+        query.raise_bound(tree.bound)
+        if tree.full:
+            query.stopped_by = Status.MEMORY_LIMIT
+        finished = query.finished
+        if finished or route is not None or query.seconds > query.history[-1].seconds + _ROUND_SECONDS:
+            query.end_round("search")

@@ -1,0 +1,41 @@
+"""The Benders loop: first on the master's relaxation, then on the master itself."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+from robustsp._support.arrays import Indices
+from robustsp.methods.benders.mixture import Mixture
+from robustsp.methods.benders.relaxation import Relaxation
+from robustsp.methods.mip.highs import LinearModel
+from robustsp.methods.query import Query
+
+
+class Master(Protocol):
+    """Finds the best route against the cuts so far, which bounds the least regret from below."""
+
+    def solve(self) -> list[Indices]:
+        """Raise the query's bound if possible, and return simple paths that are worth pricing."""
+
+    def add_cut(self, rival: Indices) -> bool:
+        """Take in a rival, and say whether the master has changed since it was last solved."""
+
+
+def relax(query: Query, rounds: int, enough: Callable[[Query], bool] = lambda _: False) -> Mixture:
+    """Return the rivals found, mixed so as to give the best bound seen."""
+    with LinearModel() as model:
+        relaxation = Relaxation(query, model)
+        for _ in range(rounds):
+            grown = relaxation.grow()
+            query.end_round("relaxation")
+            if query.finished or not grown or enough(query):
+                break
+    return relaxation.best_mixture()
+
+
+def close_gap(query: Query, master: Master) -> None:
+    while not query.finished:
+        rivals = [query.offer(route) for route in master.solve()]
+        query.end_round("master")
+        # A cut that is already there means that rounding hides the rest of the gap.
+        if query.finished or not sum(map(master.add_cut, rivals)):
+            break

@@ -1,0 +1,90 @@
+"""Among rivals that tie, chooses those that make the strongest cuts.
+
+Any path is a valid cut. But scattered ones widen the master without recombining, while a few that
+interweave along the middle of the tied routes can answer all of those routes.
+"""
+
+import math
+
+import numpy as np
+
+from robustsp._support.arrays import Indices
+from robustsp.methods.benders._centre import remoteness
+from robustsp.methods.benders.mixture import Mixture
+from robustsp.methods.query import ROUNDING_AIM, Query
+
+_LEAST_TIED = 3
+# Shorter routes have too few ties to repay the arrays of network size that are made here.
+SHORTEST_TIED_ROUTE = 16
+# Costs that differ by this share of an arc's usual regret count as tied. The most remote arc costs it extra.
+_TRIFLE = 0.01
+_NEAR_TIES = 1e-4, 1.0
+_BAND_GROWTH, _WIDEST_BAND = 4, 32
+# A detour of this share of an arc's usual cost makes a route count for 1 / e.
+_DETOUR = 0.25
+_MOST_REMOTE = 100.0
+
+
+def are_tied(query: Query, rivals: Mixture) -> bool:
+    return _scatter(query, rivals) <= _TRIFLE
+
+
+def are_nearly_tied(query: Query, rivals: Mixture) -> bool:
+    """Such rivals are too many for a quick proof, and differ too much for a band to stand for them."""
+    return _NEAR_TIES[0] < _scatter(query, rivals) <= _NEAR_TIES[1]
+
+
+def _scatter(query: Query, rivals: Mixture) -> float:
+    """How far apart the lower costs of the cheaper half lie, in units of an arc's usual regret."""
+    distinct = {rival.tobytes(): rival for rival in rivals.paths}.values()
+    if len(distinct) < _LEAST_TIED or len(query.route) < SHORTEST_TIED_ROUTE:
+        return math.inf
+    costs = sorted(float(query.arcs.lower[rival].sum()) for rival in distinct)
+    cheaper = costs[: max(_LEAST_TIED, math.ceil(len(costs) / 2))]
+    return (cheaper[-1] - cheaper[0]) / _usual_regret(query)
+
+
+def _usual_regret(query: Query) -> float:
+    return query.regret / len(query.route)
+
+
+class CentralRivals:
+    """Keeps a band of central paths, each of which avoids those before it."""
+
+    def __init__(self, query: Query, rivals: Mixture) -> None:
+        self._query = query
+        kept = query.reduce(*rivals.flow())
+        usual_cost = query.upper_cost / len(query.route)
+        remote = np.full(len(query.arcs.lower), _MOST_REMOTE)
+        remote[kept] = remoteness(query.workspace, _DETOUR * usual_cost).clip(0, _MOST_REMOTE)
+        self._nudges = remote / _MOST_REMOTE * (_TRIFLE * _usual_regret(query))
+        self._costs = query.arcs.lower + self._nudges
+        self._band: list[Indices] = []
+
+    def first_cuts(self) -> Mixture:
+        paths = self._widen_band()
+        return Mixture(paths, np.full(len(paths), 1 / len(paths)))
+
+    def cuts(self, route: Indices, rival: Indices) -> list[Indices]:
+        """The most central path that does as well against the route as its rival, and more of the band."""
+        central = self._most_central(route)
+        excess = self._cost_against(route, central) - self._cost_against(route, rival)
+        is_as_good = excess <= ROUNDING_AIM * self._query.upper_cost / 2
+        return [central if is_as_good else rival, *self._widen_band()]
+
+    def _widen_band(self) -> list[Indices]:
+        size = len(self._band)
+        while len(self._band) < min(size + _BAND_GROWTH, _WIDEST_BAND):
+            self._band.append(self._most_central(np.concatenate([np.empty(0, np.int32), *self._band])))
+        return self._band[size:]
+
+    def _most_central(self, at_upper: Indices) -> Indices:
+        arcs = self._query.arcs
+        self._costs[at_upper] = arcs.upper[at_upper] + self._nudges[at_upper]
+        path = self._query.workspace.shortest_path(self._costs)[0]
+        self._costs[at_upper] = arcs.lower[at_upper] + self._nudges[at_upper]
+        return path
+
+    def _cost_against(self, route: Indices, rival: Indices) -> float:
+        arcs = self._query.arcs
+        return math.fsum(np.where(np.isin(rival, route), arcs.upper[rival], arcs.lower[rival]))

@@ -1,0 +1,137 @@
+"""The paper's constraints, as rows of a live HiGHS model."""
+
+import math
+from collections.abc import Iterator
+from typing import Self
+
+import numpy as np
+
+from robustsp._clock import OutOfTime
+from robustsp._support.arrays import Indices
+from robustsp.methods.mip.highs import IntegerModel
+from robustsp.methods.query import Query
+from robustsp.methods.mip.solver_costs import SCALED_TOLERANCE, SolverCosts
+
+# The routes that HiGHS hands in at the time limit get this long to be priced.
+_PRICING_SECONDS = 0.3
+ARCS_BETWEEN_CHECKS = 200_000
+
+
+def usable_arcs(query: Query) -> Indices:
+    """All arcs but closed ones and loops."""
+    arcs = query.arcs
+    return np.flatnonzero((arcs.lower < np.inf) & (arcs.tail != arcs.head)).astype(np.int32)
+
+
+class _Numbering:
+    """Numbers some of the network's nodes or arcs from 0, as they come in."""
+
+    def __init__(self, size: int) -> None:
+        # One more than the number, as the pages of an array of zeros cost nothing until they are used.
+        self._successors = np.zeros(size, np.int32)
+        self._count = 0
+
+    def add(self, items: Indices) -> Indices:
+        """Return those that are new, in the order of their numbers."""
+        new = np.sort(items[self._successors[items] == 0])
+        new = new[np.diff(new, prepend=-1) > 0]
+        self._successors[new] = np.arange(len(new)) + self._count + 1
+        self._count += len(new)
+        return new
+
+    def __getitem__(self, items: Indices) -> Indices:
+        """Their numbers, with -1 for those that have none."""
+        return self._successors[items] - 1
+
+
+class RouteModel:
+    """A binary y for each arc that the route may take, under flow conservation: (3) to (5) and (7)."""
+
+    def __init__(self, query: Query, choices: Indices, *, minimise_upper_cost: bool) -> None:
+        self.query = query
+        self.choices = choices  # sorted; the position of an arc is its column
+        self.costs = SolverCosts(query)
+        # Half the gap: the incumbent's value in the model may lie below its regret.
+        self.model = IntegerModel(absolute_gap=SCALED_TOLERANCE * 1e-3, relative_gap=query.limits.gap / 2)
+
+        self._columns, rows = _Numbering(len(query.arcs.tail)), self._number_ends()
+        supply = np.array([1.0, -1.0])
+        self.model.add_rows(supply, supply)
+        for arcs in self._in_blocks(choices):
+            self._columns.add(arcs)
+            ends = np.column_stack([query.arcs.tail[arcs], query.arcs.head[arcs]])
+            supply = np.zeros(len(rows.add(ends)))
+            self.model.add_rows(supply, supply)
+            self.model.add_binaries(self.costs.upper(arcs) * minimise_upper_cost, rows[ends], (1, -1))
+
+    def _number_ends(self) -> _Numbering:
+        nodes = _Numbering(self.query.workspace.network.node_count)
+        for end in (self.query.source, self.query.target):
+            nodes.add(np.array([end]))
+        return nodes
+
+    def _in_blocks(self, arcs: Indices) -> Iterator[Indices]:
+        """A model of millions of arcs takes far longer to build than a time limit may be overrun by."""
+        for first in range(0, len(arcs), ARCS_BETWEEN_CHECKS):
+            if first and self.query.seconds_left <= 0:
+                self.__exit__()
+                raise OutOfTime
+            yield arcs[first : first + ARCS_BETWEEN_CHECKS]
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.model.__exit__()
+
+    def columns_of(self, arcs: Indices) -> tuple[Indices, Indices]:
+        """The positions of those arcs that the route may take, and their columns."""
+        columns = self._columns[arcs]
+        positions = np.flatnonzero(columns >= 0).astype(np.int32)
+        return positions, columns[positions]
+
+    def suggest_incumbent(self) -> None:
+        taken = np.zeros(len(self.choices))
+        taken[self.columns_of(self.query.route)[1]] = 1
+        self.model.suggest(np.arange(len(taken), dtype=np.int32), taken)
+
+    def solve(self) -> list[Indices]:
+        """Raise the query's bound, and return the routes found on the way, best first."""
+        outcome = self.model.solve(self.query.seconds_left)
+        self.query.raise_solver_bound(outcome.bound * self.costs.unit)
+        self.query.workspace.stop_after(max(self.query.seconds_left, _PRICING_SECONDS))
+        # Flow conservation admits cycles, so a solution is only a set of arcs that holds a route.
+        taken = (
+            self.choices[solution[: len(self.choices)] > 0.5] for solution in reversed(outcome.solutions)
+        )
+        return [self.query.workspace.path_within(arcs) for arcs in taken]
+
+
+class DistanceModel(RouteModel):
+    """Adds the rival's distances x over a growing set of arcs: (1), (2), (6) and (8)."""
+
+    def __init__(self, query: Query, choices: Indices) -> None:
+        super().__init__(query, choices, minimise_upper_cost=True)
+        self._rival_arcs, self._nodes = _Numbering(len(query.arcs.tail)), self._number_ends()
+        self.model.add_columns(np.zeros(1), 0, 0)
+        self.model.add_columns(-np.ones(1), 0, math.inf)
+
+    def add_rival_arcs(self, arcs: Indices) -> bool:
+        """Append a row for each arc that has none, and say whether there was one."""
+        return sum(self._add_rows(self._rival_arcs.add(block)) for block in self._in_blocks(arcs)) > 0
+
+    def _add_rows(self, arcs: Indices) -> int:
+        ends = np.stack([self.query.arcs.tail[arcs], self.query.arcs.head[arcs]])
+        self.model.add_columns(np.zeros(len(self._nodes.add(ends))), 0, math.inf)
+        tails, heads = len(self.choices) + self._nodes[ends]
+        rows, lower = np.arange(len(arcs)), self.costs.lower(arcs)
+        shared, columns = self.columns_of(arcs)
+        width = self.costs.upper(arcs) - lower
+        self.model.add_rows(
+            np.full(len(arcs), -math.inf),
+            lower,
+            (rows, heads, 1),
+            (rows, tails, -1),
+            (shared, columns, -width[shared]),
+        )
+        return len(arcs)

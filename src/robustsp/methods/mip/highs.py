@@ -1,0 +1,221 @@
+"""A live HiGHS model. This is the one file that knows highspy and its quirks."""
+
+import math
+import threading
+from dataclasses import dataclass
+from typing import Any, Self
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robustsp._core import prepare_thread
+from robustsp._support.arrays import Floats, Indices
+from robustsp.errors import SolverError
+from robustsp._support.memory import reserve
+
+# How long past its time limit HiGHS gets to hand in what it has.
+_GRACE_SECONDS = 0.3
+_POLL_SECONDS = 0.05
+_THREAD_BYTES = 16 * 2**20
+_THREAD_NAME = "robustsp-highs"
+
+_NONE = np.empty(0, np.int32)
+_Outcome = highspy.HighsModelStatus
+
+
+@dataclass(frozen=True)
+class MipOutcome:
+    """A bound on the objective, and the column values of each improving solution, best last."""
+
+    bound: float
+    solutions: list[Floats]
+
+
+class _Model:
+    """A minimisation that grows by rows and columns. Tolerances are absolute: scale costs first."""
+
+    def __init__(self) -> None:
+        reserve().close()
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self._set(output_flag=False, threads=1)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        # highspy's callback objects form a cycle that would keep the model until a full collection.
+        self._highs.callbacks = []
+
+    def _set(self, **options: object) -> None:
+        for name, value in options.items():
+            _require(self._highs.setOptionValue(name, value), f"set {name}")
+
+    def add_columns(self, cost: Floats, lower: float, upper: float) -> None:
+        self._add_columns(cost, lower, upper, np.empty((len(cost), 0), np.int32), ())
+
+    def _add_columns(
+        self, cost: Floats, lower: float, upper: float, rows: Indices, values: ArrayLike
+    ) -> None:
+        count, height = rows.shape
+        bounds = np.full(count, float(lower)), np.full(count, float(upper))
+        starts = np.arange(count, dtype=np.int32) * height
+        matrix = rows.size, starts, rows.ravel(), np.full(rows.shape, values, np.float64).ravel()
+        _require(self._highs.addCols(count, cost, *bounds, *matrix), "add columns")
+
+    def add_row(self, lower: float, upper: float, columns: Indices, values: Floats) -> None:
+        _require(self._highs.addRow(lower, upper, len(columns), columns, values), "add a row")
+
+
+class LinearModel(_Model):
+    """A small LP, solved again from its last basis after each addition."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._set(presolve="off", simplex_scale_strategy=0)
+        self._owns_scheduler = True
+
+    def __exit__(self, *_: object) -> None:
+        if self._owns_scheduler:
+            # Left in place, our one-thread scheduler would refuse the user's next two-thread solve.
+            highspy.Highs.resetGlobalScheduler(False)
+        super().__exit__()
+
+    def add_column(self, rows: Indices, values: Floats) -> None:
+        _require(self._highs.addCol(0.0, 0.0, math.inf, len(rows), rows, values), "add a column")
+
+    def solve(self) -> tuple[Floats, Floats] | None:
+        """The column values and the row duals, or None if HiGHS finds no optimum."""
+        if _run(self._highs) == highspy.HighsStatus.kError and self._owns_scheduler:
+            # The user's own solves may have given this thread a scheduler of another size.
+            self._owns_scheduler = False
+            self._set(threads=0)
+            _run(self._highs)
+        if self._highs.getModelStatus() != _Outcome.kOptimal:
+            return None
+        solution = self._highs.getSolution()
+        return np.array(solution.col_value), np.array(solution.row_dual)
+
+
+class IntegerModel(_Model):
+    """A MIP. It runs in a thread of its own, as HiGHS can be deaf to the clock and Ctrl-C for long."""
+
+    def __init__(self, absolute_gap: float, relative_gap: float) -> None:
+        super().__init__()
+        self._set(mip_abs_gap=absolute_gap, mip_rel_gap=relative_gap, mip_feasibility_tolerance=1e-8)
+        self._run: _Run | None = None
+
+    def __exit__(self, *_: object) -> None:
+        if self._run is None or self._run.done.is_set():
+            super().__exit__()
+
+    def add_binaries(self, cost: Floats, rows: Indices, values: ArrayLike) -> None:
+        """Append columns. Column `i` has these values in the rows `rows[i]`."""
+        columns = np.arange(len(cost), dtype=np.int32) + self._highs.getNumCol()
+        self._add_columns(cost, 0, 1, rows, values)
+        kinds = np.full(len(columns), highspy.HighsVarType.kInteger.value, np.uint8)
+        _require(self._highs.changeColsIntegrality(len(columns), columns, kinds), "make columns binary")
+
+    def add_rows(
+        self, lower: Floats, upper: Floats, *entries: tuple[ArrayLike, ArrayLike, ArrayLike]
+    ) -> None:
+        """Append rows. Each entry is (rows, columns, values), with the rows counted from zero."""
+        parts = zip(*(np.broadcast_arrays(*entry) for entry in entries or [(_NONE,) * 3]), strict=True)
+        rows, columns, values = (np.concatenate(part) for part in parts)
+        order = np.argsort(rows, kind="stable")
+        starts = np.searchsorted(rows[order], np.arange(len(lower))).astype(np.int32)
+        matrix = len(rows), starts, columns[order].astype(np.int32), values[order].astype(np.float64)
+        _require(self._highs.addRows(len(lower), lower, upper, *matrix), "add rows")
+
+    def fix_at_zero(self, columns: Indices) -> None:
+        zeros = np.zeros(len(columns))
+        _require(self._highs.changeColsBounds(len(columns), columns, zeros, zeros), "fix columns")
+
+    def suggest(self, columns: Indices, values: Floats) -> None:
+        """Start from these values of the binaries. Any later change to the model discards them."""
+        _require(self._highs.setSolution(len(columns), columns, values), "take a starting solution")
+
+    def solve(self, seconds: float) -> MipOutcome:
+        """Solve for at most about this long. After a time-out the model must not be used again."""
+        if seconds <= 0:
+            return MipOutcome(-math.inf, [])
+        self._set(time_limit=seconds)
+        self._run = _Run(self._highs)
+        return self._run.outcome(seconds + _GRACE_SECONDS)
+
+
+class _Run:
+    """One MIP solve. If it is given up, its thread goes on until HiGHS next asks whether to stop."""
+
+    def __init__(self, highs: Any) -> None:
+        self.done = threading.Event()
+        self._highs = highs
+        self._bound = -math.inf
+        self._solutions: list[Floats] = []
+        self._stop = False
+        self._error: Exception | None = None
+
+    def outcome(self, seconds: float) -> MipOutcome:
+        try:
+            self._start()
+            while seconds > 0 and not self.done.wait(min(seconds, _POLL_SECONDS)):
+                seconds -= _POLL_SECONDS
+        finally:
+            self._stop = True
+        if self._error:
+            raise self._error
+        return MipOutcome(self._bound, list(self._solutions))
+
+    def _start(self) -> None:
+        # If a thread gets its stack but nothing more, Python waits for ever for it to start.
+        reserve(_THREAD_BYTES).close()
+        try:
+            threading.Thread(target=self._work, name=_THREAD_NAME).start()
+        except RuntimeError as error:
+            raise MemoryError("there is no room for a thread to run HiGHS in") from error
+
+    def _work(self) -> None:
+        highs = self._highs
+        try:
+            prepare_thread()
+            highs.cbMipInterrupt.subscribe(self._on_poll)
+            highs.cbMipImprovingSolution.subscribe(self._on_solution)
+            returned, status = _run(highs), highs.getModelStatus()
+            _require(returned, "solve")
+            if status not in (_Outcome.kOptimal, _Outcome.kTimeLimit, _Outcome.kInterrupt):
+                raise SolverError(f"HiGHS ended with the status '{highs.modelStatusToString(status)}'")
+            solution = highs.getSolution()
+            if solution.value_valid:
+                self._solutions.append(np.array(solution.col_value))
+                self._bound = highs.getInfo().mip_dual_bound
+        except Exception as error:
+            self._error = error
+        finally:
+            highs.clearCallbacks()
+            self.done.set()
+
+    def _on_poll(self, event: Any) -> None:
+        self._bound = event.data_out.mip_dual_bound
+        event.interrupt(self._stop)
+
+    def _on_solution(self, event: Any) -> None:
+        self._solutions.append(np.array(event.data_out.mip_solution))
+
+
+def still_running() -> bool:
+    """Whether a run that was given up has yet to notice."""
+    return any(thread.name == _THREAD_NAME for thread in threading.enumerate())
+
+
+def _run(highs: Any) -> object:
+    # HiGHS reports a lack of memory, but highspy crashes on it: keep room for the calls that follow.
+    with reserve():
+        returned = highs.run()
+    if highs.getModelStatus() == _Outcome.kMemoryLimit:
+        raise MemoryError("HiGHS ran out of memory")
+    return returned
+
+
+def _require(status: object, action: str) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise SolverError(f"HiGHS failed to {action}")

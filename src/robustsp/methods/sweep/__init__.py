@@ -1,0 +1,1 @@
+"""The parts of the compiled master. `robustsp.methods.sweep._sweep` puts them together."""

@@ -1,0 +1,125 @@
+"""Finds a good flow of rivals for the current stage graph, and the bounds that follow from it.
+
+Both players learn by predictive regret matching at every node, so that local choices recombine and
+a long route converges as fast as a short one. Any unit flow gives valid bounds, converged or not.
+"""
+
+cimport cython
+
+from robustsp.methods.sweep._order cimport Leg
+from robustsp.methods.sweep._stages cimport Charge, Move
+
+
+@cython.final
+cdef class Player:
+    cdef void adapt(self) noexcept nogil:
+        """Shift each node's policy towards the choices that are cheap at the present costs."""
+        cdef Choice* choices = self.choices.data()
+        cdef double* value = self.value.data()
+        cdef double expected, total, gain
+        cdef int node, first, last, i
+        for node in reversed(range(self.start, self.end)):
+            first, last = self.first[node], self.first[node + 1]
+            expected = total = 0
+            for i in range(first, last):
+                choices[i].cost += value[choices[i].next]
+                expected += choices[i].policy * choices[i].cost
+            value[node] = expected
+            if last - first < 2:
+                continue
+            for i in range(first, last):
+                gain = expected - choices[i].cost
+                choices[i].regret = max(choices[i].regret + gain, 0.0)
+                choices[i].flow = max(choices[i].regret + gain, 0.0)
+                total += choices[i].flow
+            if total > 0:
+                expected = 0
+                for i in range(first, last):
+                    choices[i].policy = choices[i].flow / total
+                    expected += choices[i].policy * choices[i].cost
+                value[node] = expected
+
+    cdef void play(self, double weight) noexcept nogil:
+        cdef Choice* choices = self.choices.data()
+        cdef double* reach = self.reach.data()
+        cdef int node, i
+        for node in range(self.start, <int>self.reach.size()):
+            reach[node] = node == self.start
+        for node in range(self.start, <int>self.reach.size() - 1):
+            for i in range(self.first[node], self.first[node + 1]):
+                choices[i].flow = reach[node] * choices[i].policy
+                choices[i].average += weight * (choices[i].flow - choices[i].average)
+                reach[choices[i].next] += choices[i].flow
+
+
+@cython.final
+cdef class Game:
+    def __cinit__(self, StageGraph graph not None):
+        self.graph, self.route, self.rival = graph, Player(), Player()
+
+    cdef int begin(self) except -1 nogil:
+        cdef int size = self.graph.order.size, count = self.graph.order.legs.size(), i
+        cdef const Move* move
+        cdef const Leg* leg
+        cdef int options
+        self.route.first = self.graph.moves_from
+        self.route.value.assign(self.graph.stages.size(), 0)
+        self.route.reach = self.route.value
+        self.route.choices.clear()
+        for i in range(<int>self.graph.moves.size()):
+            move = &self.graph.moves[i]
+            options = self.graph.moves_from[move.tail + 1] - self.graph.moves_from[move.tail]
+            self.route.choices.push_back(Choice(move.head, 0, 0, 1.0 / options, 0, 0))
+        self.rival.first.clear()
+        for i in reversed(range(size + 1)):
+            self.rival.first.push_back(count - self.graph.order.legs_into[i])
+        self.rival.value.assign(size, 0)
+        self.rival.reach = self.rival.value
+        self.rival.choices.clear()
+        for i in reversed(range(count)):
+            leg = &self.graph.order.legs[i]
+            options = self.graph.order.legs_into[leg.head + 1] - self.graph.order.legs_into[leg.head]
+            self.rival.choices.push_back(Choice(size - 1 - leg.tail, 0, 0, 1.0 / options, 0, 0))
+        return 0
+
+    cdef int solve(self, int stage, const double* leads, int iterations) except -1 nogil:
+        """Play on from a label, starting from what the last game has taught."""
+        cdef int swept = self.graph.stages[stage].swept, size = self.graph.order.size
+        cdef int first_move = self.graph.moves_from[stage], first_node = self.graph.order.frontier_at[swept]
+        cdef int last_leg = self.rival.choices.size() - 1, iteration, i, j
+        cdef Choice* moves = self.route.choices.data()
+        cdef Choice* legs = self.rival.choices.data()
+        cdef const Charge* charges = self.graph.charges.data()
+        cdef const Move* move
+        cdef double weight
+        self.route.start, self.route.end = stage, self.graph.stages.size() - 1
+        self.rival.start, self.rival.end = 0, size - 1 - swept
+        for i in range(first_node, self.graph.order.frontier_at[swept + 1]):
+            self.rival.value[size - 1 - self.graph.order.frontier[i]] = -leads[i - first_node]
+        self.rival.play(1)
+        for iteration in range(iterations):
+            weight = 3.0 / (iteration + 3)
+            for i in range(first_move, <int>self.route.choices.size()):
+                move = &self.graph.moves[i]
+                moves[i].cost = move.cost
+                for j in range(move.first_charge, move.last_charge):
+                    moves[i].cost -= charges[j].width * legs[last_leg - charges[j].leg].flow
+            self.route.adapt()
+            self.route.play(weight)
+            for i in range(last_leg + 1):
+                legs[last_leg - i].cost = self.graph.order.legs[i].lower
+            for i in range(first_move, <int>self.route.choices.size()):
+                if moves[i].flow:
+                    move = &self.graph.moves[i]
+                    for j in range(move.first_charge, move.last_charge):
+                        legs[last_leg - charges[j].leg].cost += charges[j].width * moves[i].flow
+            self.rival.adapt()
+            self.rival.play(weight)
+            self.graph.overlay.budget.spend(self.iteration_work())
+        self.flow.resize(last_leg + 1)
+        for i in range(last_leg + 1):
+            self.flow[i] = legs[last_leg - i].average
+        return 0
+
+    cdef size_t iteration_work(self) noexcept nogil:
+        return 12 * (self.route.choices.size() + self.rival.choices.size())

@@ -1,0 +1,115 @@
+"""The small network that the master is solved on: cut arcs and shortcuts, unbranched runs contracted."""
+
+cimport cython
+
+from robustsp._core cimport NONE
+from robustsp.methods.sweep._cuts cimport CutNode
+from robustsp.methods.sweep._groups cimport group_by
+
+
+@cython.final
+cdef class Overlay:
+    def __cinit__(self, Shortcuts shortcuts not None):
+        self.shortcuts, self.cuts = shortcuts, shortcuts.cuts
+        self.workspace, self.budget = shortcuts.workspace, shortcuts.budget
+        self.search = Distances()
+
+    cdef int build(self) except -1 nogil:
+        cdef size_t i
+        self.roads.clear()
+        self.road_arcs.clear()
+        self.choose_junctions()
+        for i in range(self.shortcuts.found.size()):
+            if self.junction_of[self.shortcuts.found[i].tail] != NONE:
+                self.add_connector(i)
+        self.connector_count = self.roads.size()
+        self.chain_of.resize(self.cuts.arcs.size())
+        for i in range(self.cuts.arcs.size()):
+            if self.junction_at(self.workspace.network.tail[self.cuts.arcs[i]]) != NONE:
+                self.add_chain(self.cuts.arcs[i])
+        self.index_roads()
+        return self.budget.spend(10 * self.road_arcs.size())
+
+    cdef int index_roads(self) except -1 nogil:
+        cdef vector[int] tails, heads
+        cdef size_t i
+        for i in range(self.roads.size()):
+            tails.push_back(self.roads[i].tail)
+            heads.push_back(self.roads[i].head)
+        group_by(tails, self.junctions.size(), self.roads_from, self.road_from)
+        return group_by(heads, self.junctions.size(), self.roads_into, self.road_into)
+
+    cdef int junction_at(self, node_t node) noexcept nogil:
+        cdef int slot = self.cuts.slot_of_node(node)
+        return NONE if slot == NONE else self.junction_of[slot]
+
+    cdef int chain_holding(self, arc_t arc) noexcept nogil:
+        cdef int slot = self.cuts.slot_of_arc(arc)
+        return NONE if slot == NONE else self.chain_of[slot]
+
+    cdef int make_junction(self, int slot) except -1 nogil:
+        if self.junction_of[slot] == NONE:
+            self.junction_of[slot] = self.junctions.size()
+            self.junctions.push_back(self.cuts.nodes[slot].node)
+        return 0
+
+    cdef int choose_junctions(self) except -1 nogil:
+        """A node is no junction if a simple path can only pass it along its chain, or straight back."""
+        cdef const CutNode* nodes = self.cuts.nodes.data()
+        cdef const node_t* tails = &self.workspace.network.tail[0]
+        cdef const node_t* heads = &self.workspace.network.head[0]
+        cdef int tail, head
+        cdef size_t i
+        self.junctions.clear()
+        self.junction_of.assign(self.cuts.nodes.size(), NONE)
+        self.way_back.assign(self.cuts.nodes.size(), NONE)
+        for i in range(self.cuts.nodes.size()):
+            if nodes[i].arcs_in != 1 or nodes[i].arcs_out != 1:
+                self.make_junction(i)
+        for i in range(self.shortcuts.found.size()):
+            tail, head = self.shortcuts.found[i].tail, self.shortcuts.found[i].head
+            if self.junction_of[tail] == NONE and tails[nodes[tail].way_in] == nodes[head].node:
+                self.way_back[tail] = i
+            else:
+                self.make_junction(tail)
+            if self.junction_of[head] == NONE and heads[nodes[head].way_out] != nodes[tail].node:
+                self.make_junction(head)
+        return 0
+
+    cdef int add_connector(self, int shortcut) except -1 nogil:
+        cdef int first = self.road_arcs.size(), end, i
+        while shortcut != NONE:
+            for i in range(self.shortcuts.found[shortcut].first, self.shortcuts.found[shortcut].last):
+                self.road_arcs.push_back(self.shortcuts.arcs[i])
+            end = self.shortcuts.found[shortcut].head
+            if self.junction_of[end] != NONE:
+                return self.add_road(first, False)
+            shortcut = self.way_back[end]
+        self.road_arcs.resize(first)
+        return 0
+
+    cdef int add_chain(self, arc_t arc) except -1 nogil:
+        cdef int first = self.road_arcs.size(), slot, end
+        while True:
+            slot = self.cuts.slot_of_arc(arc)
+            self.chain_of[slot] = self.roads.size()
+            self.road_arcs.push_back(arc)
+            end = self.cuts.slot_of_node(self.workspace.network.head[arc])
+            if self.junction_of[end] != NONE:
+                return self.add_road(first, self.cuts.travelled[slot])
+            arc = self.cuts.nodes[end].way_out
+
+    cdef int add_road(self, int first, bint travelled) except -1 nogil:
+        cdef Road road
+        cdef int i
+        road.first, road.last = first, self.road_arcs.size()
+        road.tail = self.junction_at(self.workspace.network.tail[self.road_arcs[first]])
+        road.head = self.junction_at(self.workspace.network.head[self.road_arcs.back()])
+        road.lower = road.upper = 0
+        road.open, road.travelled = True, travelled
+        for i in range(road.first, road.last):
+            road.lower += self.workspace.network.lower[self.road_arcs[i]]
+            road.upper += self.workspace.network.upper[self.road_arcs[i]]
+            road.open &= self.workspace.kept[self.road_arcs[i]]
+        self.roads.push_back(road)
+        return 0

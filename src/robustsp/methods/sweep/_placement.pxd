@@ -1,0 +1,6 @@
+from libcpp.vector cimport vector
+
+from robustsp.methods.sweep._overlay cimport Overlay
+
+
+cdef int place_junctions(Overlay overlay, vector[int]& position) except -1 nogil

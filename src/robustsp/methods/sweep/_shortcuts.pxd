@@ -1,0 +1,28 @@
+cimport cython
+from libcpp.vector cimport vector
+
+from robustsp._core cimport Search, Workspace, arc_t, node_t
+from robustsp.methods.sweep._budget cimport Budget
+from robustsp.methods.sweep._cuts cimport CutNetwork
+
+
+cdef struct Shortcut:
+    int tail, head   # slots of cut nodes
+    int first, last  # its arcs are Shortcuts.arcs[first:last]
+
+
+@cython.final
+cdef class Shortcuts:
+    cdef CutNetwork cuts
+    cdef Workspace workspace
+    cdef Budget budget
+    cdef double rounding
+    cdef vector[Shortcut] found
+    cdef vector[arc_t] arcs
+    cdef int searched  # the cut nodes with a lower slot have all their shortcuts
+
+    cdef int update(self) except -1 nogil
+    cdef bint still_needed(self, Shortcut shortcut) noexcept nogil
+    cdef int search_from(self, node_t origin, Search search, Search ahead) except -1 nogil
+    cdef int add(self, node_t origin, node_t end, Search search) except -1 nogil
+    cdef size_t memory(self) noexcept nogil

@@ -1,0 +1,270 @@
+"""The acyclic graph of the route's choices, with the sweep's position as part of the state.
+
+A chain that the route takes ahead of the sweep is pending until the sweep reaches it, and then
+costs the rival its upper cost too. A chain that it takes behind the sweep is late: the rival may
+already have had it at the lower cost, so the route gets it at the lower cost as well. That can only
+understate a regret. The look-back holds the sweep so that no walk seen before has a late chain.
+"""
+
+cimport cython
+from libc.limits cimport INT_MAX
+from libc.math cimport INFINITY
+from libcpp.algorithm cimport reverse, sort
+
+from robustsp._core cimport NONE, settled_distance
+from robustsp.methods.sweep._groups cimport group_by
+from robustsp.methods.sweep._overlay cimport Road
+
+
+@cython.final
+cdef class StageGraph:
+    def __cinit__(self, SweepOrder order not None):
+        self.order, self.overlay = order, order.overlay
+        self.drift = Distances()
+
+    cdef int build(self, const vector[vector[arc_t]]& walks) except -1 nogil:
+        """Needs the workspace's route costs discounted by the flow of the last reduction."""
+        cdef vector[int] in_order
+        cdef size_t i
+        cdef int node, j
+        self.safe = self.order.position
+        for i in range(walks.size()):
+            self.look_back(walks[i])
+        self.after.clear()
+        for i in range(self.overlay.junctions.size()):
+            node = self.overlay.junctions[i]
+            self.after.push_back(settled_distance(self.overlay.workspace.to_target, node))
+        self.discounted.assign(self.overlay.roads.size(), 0)
+        for i in range(self.overlay.roads.size()):
+            for j in range(self.overlay.roads[i].first, self.overlay.roads[i].last):
+                self.discounted[i] += self.overlay.workspace.route_cost[self.overlay.road_arcs[j]]
+
+        self.stages.clear()
+        self.moves.clear()
+        self.charges.clear()
+        self.steps.clear()
+        self.pending.clear()
+        self.held.clear()
+        self.first_stage.assign(self.order.size, NONE)
+        self.drift_step.resize(self.order.size)
+        self.stages[self.stage_at(0, 0, 0)].before = 0
+        while not self.stage_queue.empty():
+            in_order.push_back(-self.stage_queue.top().second & INT_MAX)
+            self.stage_queue.pop()
+            self.leave(in_order.back())
+            self.overlay.budget.require(self.memory())
+            self.overlay.budget.allow_moves(self.moves.size(), self.overlay.roads.size())
+        return self.renumber(in_order)
+
+    cdef int look_back(self, const vector[arc_t]& walk) except -1 nogil:
+        cdef int earliest = INT_MAX, chain, junction
+        cdef size_t i
+        for i in reversed(range(walk.size())):
+            chain = self.overlay.chain_holding(walk[i])
+            if chain != NONE:
+                earliest = min(earliest, self.first_use(chain))
+            junction = self.overlay.junction_at(self.overlay.workspace.network.tail[walk[i]])
+            if junction != NONE:
+                self.safe[junction] = min(self.safe[junction], earliest - 1)
+        return 0
+
+    cdef int first_use(self, int road) noexcept nogil:
+        """The position from which taking this road is late. For a connector it never is."""
+        if road < self.overlay.connector_count:
+            return INT_MAX
+        if self.order.uses_of[road] < self.order.uses_of[road + 1]:
+            return self.order.legs[self.order.use[self.order.uses_of[road]]].head
+        # No leg holds it now, but an earlier flow may, so it must not drift by at its upper cost.
+        return min(max(self.order.tail_of(road), self.order.head_of(road)) + 1, self.order.size - 1)
+
+    cdef int leave(self, int index) except -1 nogil:
+        """Add the moves from a stage. Roads that change nothing but the cost are folded into them."""
+        cdef Stage stage = self.stages[index]
+        cdef const Road* road
+        cdef int junction, number, first_use, depth, i
+        cdef double slack = self.overlay.workspace.limit - stage.before, here, cost
+        cdef size_t work
+        cdef bint late, charged
+        self.drift.start(self.order.size, stage.junction)
+        self.overlay.search.start(self.order.size, stage.junction)
+        self.drift_step[stage.junction] = NONE
+        while True:
+            junction = self.drift.settle(INFINITY)
+            if junction == NONE:
+                work = self.drift.reached.size() + self.overlay.search.reached.size()
+                return self.overlay.budget.spend(50 * work)
+            here = self.drift.distance[junction]
+            for i in range(self.overlay.roads_from[junction], self.overlay.roads_from[junction + 1]):
+                number = self.overlay.road_from[i]
+                road = &self.overlay.roads[number]
+                first_use = self.first_use(number)
+                late, charged = first_use <= stage.swept, stage.swept < first_use < INT_MAX
+                if not road.open or here + self.discounted[number] + self.after[road.head] >= slack:
+                    continue
+                depth = self.depth_after(stage, number) if charged else 0
+                if depth // self.order.size > self.relapses:
+                    if self.relapses >= <int>self.overlay.roads.size():
+                        continue  # no simple path relapses so often
+                    late, charged, depth = True, False, 0
+                if junction != stage.junction and self.outdone(
+                    road.head, here + (road.lower if late or charged else road.upper)
+                ):
+                    continue
+                cost = here + (road.lower if late else road.upper)
+                if charged or self.safe[road.head] > stage.swept:
+                    self.add_move(index, number, charged, depth, cost)
+                elif self.drift.reach(road.head, cost):
+                    self.steps.push_back(Step(number, self.drift_step[junction]))
+                    self.drift_step[road.head] = self.steps.size() - 1
+
+    cdef int depth_after(self, Stage stage, int chain) noexcept nogil:
+        """Zero, unless taking the chain only charges lanes: then something else has to rise.
+
+        Lanes lead backward, so that is the distance from the last position. A move that
+        gets no further back than the one before is a relapse, which adds the length of the line.
+        """
+        cdef int junction = self.overlay.roads[chain].head, size = self.order.size, depth, i
+        if self.safe[junction] > stage.swept:
+            return 0
+        for i in range(self.order.uses_of[chain], self.order.uses_of[chain + 1]):
+            if self.order.legs[self.order.use[i]].due > stage.swept:
+                return 0
+        depth = stage.depth - stage.depth % size + size - 1 - self.order.position[junction]
+        return depth if depth > stage.depth else depth + size
+
+    cdef bint outdone(self, int junction, double cost) except -1 nogil:
+        """Whether some other way to the junction is cheaper even at its upper cost."""
+        cdef const Road* road
+        cdef int near, i
+        cost -= self.overlay.shortcuts.rounding
+        while self.overlay.search.distance[junction] >= cost:
+            near = self.overlay.search.settle(cost)
+            if near == NONE:
+                return False
+            for i in range(self.overlay.roads_from[near], self.overlay.roads_from[near + 1]):
+                road = &self.overlay.roads[self.overlay.road_from[i]]
+                if road.open:
+                    self.overlay.search.reach(road.head, self.overlay.search.distance[near] + road.upper)
+        return True
+
+    cdef int add_move(self, int tail, int road, bint charged, int depth, double cost) except -1 nogil:
+        cdef Stage stage = self.stages[tail]
+        cdef int junction = self.overlay.roads[road].head, swept = max(stage.swept, self.safe[junction])
+        cdef int i
+        cdef Move move
+        for i in range(stage.first, stage.last):
+            if self.pending[i] == road:
+                return 0  # no simple path takes a chain twice
+        move.tail, move.cost, move.first_charge = tail, cost, self.charges.size()
+        self.held.clear()
+        for i in range(stage.first, stage.last):
+            if swept == stage.swept:
+                self.held.push_back(self.pending[i])
+            else:
+                self.charge(self.pending[i], stage.swept, swept)
+        if charged:
+            self.charge(road, NONE, swept)
+        sort(self.held.begin(), self.held.end())
+        move.head = self.stage_at(junction, swept, depth)
+        move.last_charge, move.last_step = self.charges.size(), self.steps.size()
+        self.steps.push_back(Step(road, self.drift_step[self.overlay.roads[road].tail]))
+        self.moves.push_back(move)
+        cost = stage.before + self.drift.distance[self.overlay.roads[road].tail] + self.discounted[road]
+        self.stages[move.head].before = min(self.stages[move.head].before, cost)
+        return 0
+
+    cdef int charge(self, int chain, int done, int swept) except -1 nogil:
+        """Charge the chain's legs that fall due after position `done`; hold it if some are not due yet."""
+        cdef double width = self.overlay.roads[chain].upper - self.overlay.roads[chain].lower
+        cdef bint hold = False
+        cdef int leg, i
+        for i in range(self.order.uses_of[chain], self.order.uses_of[chain + 1]):
+            leg = self.order.use[i]
+            if self.order.legs[leg].due > swept:
+                hold = True
+            elif self.order.legs[leg].due > done:
+                self.charges.push_back(Charge(leg, width))
+        if hold:
+            self.held.push_back(chain)
+        return 0
+
+    cdef int stage_at(self, int junction, int swept, int depth) except -1 nogil:
+        """Find or add the stage whose pending chains are those held."""
+        cdef int index = self.first_stage[junction], count = self.held.size(), same, first
+        cdef const Stage* stage
+        while index != NONE:
+            stage = &self.stages[index]
+            if stage.swept == swept and stage.depth == depth and stage.last - stage.first == count:
+                same = 0
+                while same < count and self.pending[stage.first + same] == self.held[same]:
+                    same += 1
+                if same == count:
+                    return index
+            index = stage.sibling
+            self.overlay.budget.spend(4)
+        index, first = self.stages.size(), self.pending.size()
+        self.pending.insert(self.pending.end(), self.held.begin(), self.held.end())
+        self.stages.push_back(
+            Stage(junction, swept, first, first + count, depth, self.first_stage[junction], INFINITY)
+        )
+        self.first_stage[junction] = index
+        # A move sweeps on, adds a pending chain or gets deeper, so this order is topological.
+        self.stage_queue.push(
+            pair[int64_t, int64_t](-((<int64_t>swept << 32) + count), -((<int64_t>depth << 32) + index))
+        )
+        return index
+
+    cdef int renumber(self, const vector[int]& in_order) except -1 nogil:
+        """Number the stages in topological order, leaving out the dead ends."""
+        cdef vector[Stage] stages
+        cdef vector[int] number, tails, heads
+        cdef Move move
+        cdef size_t i
+        number.assign(self.stages.size(), NONE)
+        if self.stages[in_order.back()].swept == self.order.size - 1:
+            number[in_order.back()] = 0
+        for i in reversed(range(self.moves.size())):
+            if number[self.moves[i].head] != NONE:
+                number[self.moves[i].tail] = 0
+        for i in range(in_order.size()):
+            if number[in_order[i]] != NONE:
+                number[in_order[i]] = stages.size()
+                stages.push_back(self.stages[in_order[i]])
+        self.stages.swap(stages)
+        for i in range(self.moves.size()):
+            move = self.moves[i]
+            move.tail, move.head = number[move.tail], number[move.head]
+            if move.head != NONE:
+                self.moves[tails.size()] = move
+                tails.push_back(move.tail)
+                heads.push_back(move.head)
+        self.moves.resize(tails.size())
+        group_by(tails, self.stages.size(), self.moves_from, self.move_into)
+        return group_by(heads, self.stages.size(), self.moves_into, self.move_into)
+
+    cdef size_t memory(self) noexcept nogil:
+        """Bytes, with room for growing these lists and for what the game keeps about each entry."""
+        return 4 * (
+            self.stages.size() * sizeof(Stage)
+            + self.moves.size() * sizeof(Move)
+            + self.charges.size() * sizeof(Charge)
+            + self.steps.size() * sizeof(Step)
+            + (self.pending.size() + self.order.frontier.size() + self.overlay.road_arcs.size()) * sizeof(int)
+        )
+
+    cdef bint append_arcs(self, int move, vector[arc_t]& arcs) except -1 nogil:
+        """Append the move's arcs, and say whether it took a chain as late for want of relapses."""
+        cdef int swept = self.stages[self.moves[move].tail].swept
+        cdef bint relapsed = False
+        cdef size_t first = arcs.size()
+        cdef int step = self.moves[move].last_step, i
+        cdef const Road* road
+        while step != NONE:
+            road = &self.overlay.roads[self.steps[step].road]
+            for i in reversed(range(road.first, road.last)):
+                arcs.push_back(self.overlay.road_arcs[i])
+            if step != self.moves[move].last_step:
+                relapsed |= swept < self.first_use(self.steps[step].road) < INT_MAX
+            step = self.steps[step].previous
+        reverse(arcs.begin() + first, arcs.end())
+        return relapsed

@@ -1,0 +1,1 @@
+"""What an IntervalGraph is made of."""

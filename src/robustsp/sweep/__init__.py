@@ -1,1 +1,0 @@
-"""The parts of the compiled master. `robustsp._sweep` puts them together."""

@@ -1,6 +1,0 @@
-from libcpp.vector cimport vector
-
-from robustsp.sweep._overlay cimport Overlay
-
-
-cdef int place_junctions(Overlay overlay, vector[int]& position) except -1 nogil

@@ -1,0 +1,85 @@
+"""What has been released must keep working. To release more, add its lines to the pinned file."""
+
+import argparse
+import inspect
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+from reference import EXAMPLE
+
+import robustsp
+from robustsp.cli.app import build_parser
+from robustsp.solve import METHODS
+
+PINNED = Path(__file__).parents[1] / "fixtures" / "public-interface.txt"
+
+
+def parameters(name, function):
+    for position, parameter in enumerate(inspect.signature(function).parameters.values()):
+        place = "keyword" if parameter.kind == parameter.KEYWORD_ONLY else position
+        default = "" if parameter.default is parameter.empty else f"={parameter.default!r}"
+        yield f"{name}({place}: {parameter.name}{default})"
+
+
+def library():
+    for name in robustsp.__all__:
+        member = getattr(robustsp, name)
+        yield name
+        if inspect.isfunction(member) or member is robustsp.IntervalGraph:
+            yield from parameters(name, member)
+        if inspect.isclass(member):
+            bases = [base for base in member.__mro__ if base.__module__.startswith("robustsp")]
+            names = {key for base in bases for key in (*vars(base), *inspect.get_annotations(base))}
+            yield from (f"{name}.{key}" for key in names if not key.startswith("_"))
+    yield from (f"method {method}" for method in METHODS)
+    yield from (f"status {status}" for status in robustsp.Status)
+
+
+def flags():
+    (commands,) = (
+        action for action in build_parser()._actions if isinstance(action, argparse._SubParsersAction)
+    )
+    for command, parser in commands.choices.items():
+        yield from (
+            f"robustsp {command} {flag}" for action in parser._actions for flag in action.option_strings
+        )
+
+
+def json_fields(cli):
+    def keys(value, path):
+        if isinstance(value, list) and value:
+            yield from keys(value[0], path)
+        for key, inner in value.items() if isinstance(value, dict) else ():
+            yield f"{path}.{key}"
+            yield from keys(inner, f"{path}.{key}")
+
+    ends = ["--source", "home", "--target", "work"]
+    commands = {"solve": ends, "compare": [*ends, "--budget", 1], "evaluate": ["--arcs", 0], "info": []}
+    for command, words in commands.items():
+        yield from keys(json.loads(cli(command, EXAMPLE, "--json", *words)[1]), f"json {command}")
+
+
+def test_the_interface_is_as_pinned(cli):
+    present, pinned = {*library(), *flags(), *json_fields(cli)}, set(PINNED.read_text().splitlines())
+    assert sorted(pinned - present) == [], "released, and now gone"
+    assert sorted(present - pinned) == [], "new: pin these if they are meant to be public"
+
+
+def test_importing_and_help_load_no_extra():
+    script = "import sys, robustsp.cli.app; robustsp.cli.app.build_parser(); print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
+    assert "robustsp._core" in loaded
+    extras = {
+        "distributed",
+        "matplotlib",
+        "networkx",
+        "openpyxl",
+        "osmium",
+        "pandas",
+        "polars",
+        "pyarrow",
+        "scipy",
+    }
+    assert not loaded & extras
