@@ -1,13 +1,13 @@
 """Sharing HiGHS with the user, building its models, and what happens when it misbehaves."""
 
 import highspy
+import numpy as np
 import pytest
 from fresh_python import run_script
 from reference import grid
 
 import robustsp
-from robustsp.methods.mip import formulation
-from robustsp.methods.mip import highs
+from robustsp.methods.mip import formulation, highs
 from robustsp.methods.query import Query
 
 
@@ -29,6 +29,36 @@ def test_the_users_own_highs_solves_work_before_and_after():
 
         print(statuses(), own_solve(2), statuses(), own_solve(2))
     """) == ("{'optimal'} 3.0 {'optimal'} 3.0")
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("method", ["auto", "benders", "mip"])
+def test_a_callback_of_the_users_own_highs_solve_can_ask_for_a_route(method, threads):
+    assert run_script(f"""
+        import highspy, numpy, robustsp
+        graph, rng, statuses = robustsp.generate("K-30-20-0.9-2"), numpy.random.default_rng(0), set()
+        model = highspy.Highs()
+        model.silent()
+        model.setOptionValue("threads", {threads})
+        items = [model.addBinary() for _ in range(30)]
+        def total():
+            return sum(int(weight) * item for weight, item in zip(rng.integers(5, 99, 30), items))
+        for _ in range(4):
+            model.addConstr(total() <= 600)
+        model.cbMipImprovingSolution.subscribe(
+            lambda _: statuses.add(robustsp.solve(graph, 1, 30, {method!r}).status.value)
+        )
+        model.maximize(total())
+        print(statuses, model.getModelStatus().name)
+    """) == ("{'optimal'} kOptimal")
+
+
+def test_a_live_model_gets_its_seconds_anew_for_each_solve(monkeypatch):
+    monkeypatch.setattr(highspy.Highs, "getRunTime", lambda _: 100.0, raising=False)
+    with highs.IntegerModel(0, 0) as model:
+        model.add_columns(np.ones(1), 0, 1)
+        model.solve(5)
+        assert model._highs.getOptionValue("time_limit")[1] == 105
 
 
 @pytest.fixture

@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -11,8 +12,8 @@ from numpy.typing import ArrayLike
 
 from robustsp._core import prepare_thread
 from robustsp._support.arrays import Floats, Indices
-from robustsp.errors import SolverError
 from robustsp._support.memory import reserve
+from robustsp.errors import SolverError
 
 # How long past its time limit HiGHS gets to hand in what it has.
 _GRACE_SECONDS = 0.3
@@ -73,12 +74,15 @@ class LinearModel(_Model):
     def __init__(self) -> None:
         super().__init__()
         self._set(presolve="off", simplex_scale_strategy=0)
-        self._owns_scheduler = True
+        # A thread has one scheduler. If the user's own solves made it, they may be using it right now.
+        self._owns_scheduler = not highspy.Highs.getThreadSchedulerNumThreads()
+        if not self._owns_scheduler:
+            self._set(threads=0)
 
     def __exit__(self, *_: object) -> None:
         if self._owns_scheduler:
             # Left in place, our one-thread scheduler would refuse the user's next two-thread solve.
-            highspy.Highs.resetGlobalScheduler(False)
+            highspy.Highs.resetThreadScheduler(False)
         super().__exit__()
 
     def add_column(self, rows: Indices, values: Floats) -> None:
@@ -86,11 +90,7 @@ class LinearModel(_Model):
 
     def solve(self) -> tuple[Floats, Floats] | None:
         """The column values and the row duals, or None if HiGHS finds no optimum."""
-        if _run(self._highs) == highspy.HighsStatus.kError and self._owns_scheduler:
-            # The user's own solves may have given this thread a scheduler of another size.
-            self._owns_scheduler = False
-            self._set(threads=0)
-            _run(self._highs)
+        _run(self._highs)
         if self._highs.getModelStatus() != _Outcome.kOptimal:
             return None
         solution = self._highs.getSolution()
@@ -139,29 +139,30 @@ class IntegerModel(_Model):
         """Solve for at most about this long. After a time-out the model must not be used again."""
         if seconds <= 0:
             return MipOutcome(-math.inf, [])
-        self._set(time_limit=seconds)
-        self._run = _Run(self._highs)
-        return self._run.outcome(seconds + _GRACE_SECONDS)
+        # The LP that completes a suggestion counts all runs against the limit, but the MIP only this one.
+        self._set(time_limit=self._highs.getRunTime() + seconds)
+        self._run = _Run(self._highs, seconds)
+        return self._run.outcome()
 
 
 class _Run:
     """One MIP solve. If it is given up, its thread goes on until HiGHS next asks whether to stop."""
 
-    def __init__(self, highs: Any) -> None:
+    def __init__(self, highs: Any, seconds: float) -> None:
         self.done = threading.Event()
         self._highs = highs
         self._bound = -math.inf
         self._solutions: list[Floats] = []
-        self._stop = False
+        self._deadline = time.perf_counter() + seconds
         self._error: Exception | None = None
 
-    def outcome(self, seconds: float) -> MipOutcome:
+    def outcome(self) -> MipOutcome:
         try:
             self._start()
-            while seconds > 0 and not self.done.wait(min(seconds, _POLL_SECONDS)):
-                seconds -= _POLL_SECONDS
+            while not self.done.wait(_POLL_SECONDS) and time.perf_counter() < self._deadline + _GRACE_SECONDS:
+                pass
         finally:
-            self._stop = True
+            self._deadline = -math.inf
         if self._error:
             raise self._error
         return MipOutcome(self._bound, list(self._solutions))
@@ -196,7 +197,7 @@ class _Run:
 
     def _on_poll(self, event: Any) -> None:
         self._bound = event.data_out.mip_dual_bound
-        event.interrupt(self._stop)
+        event.interrupt(time.perf_counter() >= self._deadline)
 
     def _on_solution(self, event: Any) -> None:
         self._solutions.append(np.array(event.data_out.mip_solution))
