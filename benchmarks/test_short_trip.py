@@ -11,6 +11,7 @@ import robustsp
 from benchmarks.harness.figures import median_of, ratio, route_arcs, table, times
 from benchmarks.harness.measure import Cell
 from benchmarks.harness.workloads import Instance, Network, Workload, load
+from robustsp.graph import parts_of
 
 BUDGET = {"quick": 6, "full": 15}
 NETWORK = {"tiny": "road-900", "quick": "road-100000", "full": "new-york"}
@@ -34,7 +35,9 @@ def both_instances(size):
             inside = np.isin(whole.tail, near) & np.isin(whole.head, near)
             columns = (column[inside] for column in (whole.tail, whole.head, graph.lower, graph.upper))
             part = Network(robustsp.IntervalGraph(*columns))
-            pairs.append((Instance(whole, *ends), Instance(part, *map(part.graph._labels.index, ends))))
+            pairs.append(
+                (Instance(whole, *ends), Instance(part, *map(parts_of(part.graph).labels.index, ends)))
+            )
     return pairs
 
 

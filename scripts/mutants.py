@@ -4,7 +4,7 @@ import sys
 
 from environment import ROOT, build_in_place, checkout_environment, copy_checkout, succeeds
 
-# What is removed: the file in src/robustsp/sweep, a piece of its text, and what replaces that.
+# What is removed: the file in src/robustsp/methods/sweep, a piece of its text, and what replaces that.
 MUTANTS = {
     "the look-back": ("_stages.pyx", "self.look_back(walks[i])", "pass"),
     "the allowance for late chains": (
@@ -29,12 +29,18 @@ def mutate(_: list[str]) -> None:
     def tests_pass() -> bool:
         settings = build_in_place(environment, copy)
         return succeeds(
-            environment.program("python"), "-m", "pytest", "-x", "tests/test_sweep.py", cwd=copy, env=settings
+            environment.program("python"),
+            "-m",
+            "pytest",
+            "-x",
+            "tests/methods/test_sweep.py",
+            cwd=copy,
+            env=settings,
         )
 
     survivors = []
     for name, (file, old, new) in MUTANTS.items():
-        path = copy / "src" / "robustsp" / "sweep" / file
+        path = copy / "src" / "robustsp" / "methods" / "sweep" / file
         text = path.read_text()
         if text.count(old) != 1:
             sys.exit(f"{file} no longer holds {old!r} exactly once")

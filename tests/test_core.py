@@ -7,6 +7,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from robustsp._core import Network, Search, Workspace
+from robustsp.graph import parts_of
 
 
 def indices(*values):
@@ -57,8 +58,11 @@ def test_bound_and_reduction_agree_with_enumeration(seed):
         costs = [sum(case.arcs[arc][3 if arc in route else 2] for arc in rival) for rival in rivals]
         return graph.upper[route].sum() - weights @ costs
 
-    workspace = Workspace(graph._network)
-    workspace.begin(graph._labels.index(case.source), graph._arrival[graph._labels.index(case.target)])
+    workspace = Workspace(parts_of(graph).network.csr)
+    workspace.begin(
+        parts_of(graph).labels.index(case.source),
+        parts_of(graph).network.arrival[parts_of(graph).labels.index(case.target)],
+    )
     bound = workspace.best_route(*flow)[1]
     assert bound == pytest.approx(min(map(against_flow, case.paths)), abs=1e-9)
     assert bound <= case.optimum + 1e-9

@@ -6,6 +6,7 @@ from importlib import import_module
 import numpy as np
 
 import robustsp
+from robustsp.graph import parts_of
 
 
 class Formulation:
@@ -13,12 +14,12 @@ class Formulation:
 
     def __init__(self, graph: robustsp.IntervalGraph, source: object, target: object) -> None:
         sparse = import_module("scipy.sparse")
-        self.graph, self.source, self.target = graph, *map(graph._labels.index, (source, target))
+        self.graph, self.source, self.target = graph, *map(parts_of(graph).labels.index, (source, target))
         nodes, self.binaries = graph.node_count, graph.arc_count
         arcs, ones = np.arange(self.binaries), np.ones(self.binaries)
         leaves, enters = (
             sparse.csr_array((ones, (arcs, ends)), shape=(self.binaries, nodes))
-            for ends in (graph._tail, graph._head)
+            for ends in (parts_of(graph).topology.tail, parts_of(graph).topology.head)
         )
         narrowing = sparse.csr_array((graph.lower - graph.upper, (arcs, arcs)))
         self.matrix = sparse.bmat([[narrowing, enters - leaves], [(leaves - enters).T, None]], format="csr")
@@ -38,8 +39,8 @@ class Formulation:
         arcs = np.flatnonzero(taken)
         routes, queue = {self.source: []}, [self.source]
         for node in queue:
-            for arc in arcs[self.graph._tail[arcs] == node].tolist():
-                if (head := int(self.graph._head[arc])) not in routes:
+            for arc in arcs[parts_of(self.graph).topology.tail[arcs] == node].tolist():
+                if (head := int(parts_of(self.graph).topology.head[arc])) not in routes:
                     routes[head] = [*routes[node], arc]
                     queue.append(head)
         return routes[self.target]

@@ -13,6 +13,7 @@ from benchmarks.harness import peers
 from benchmarks.harness.child import peak_bytes
 from benchmarks.harness.partial_methods import PARTIAL_METHODS
 from robustsp.generators import generate
+from robustsp.graph import parts_of
 from robustsp.methods.mip.highs import still_running
 from robustsp.solve import METHODS
 
@@ -45,7 +46,7 @@ def warm_up(state, method: str) -> None:
 
 def take_graph(state, graph: robustsp.IntervalGraph) -> None:
     state.graph = graph
-    node = graph._labels_of([0])[0]
+    node = parts_of(graph).labels.of([0])[0]
     robustsp.solve(graph, node, node)  # makes the workspace, which all queries on a graph share
 
 

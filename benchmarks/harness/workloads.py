@@ -16,6 +16,7 @@ from scipy.sparse.csgraph import breadth_first_order, dijkstra
 
 import robustsp
 from robustsp.generators import generate
+from robustsp.graph import parts_of
 
 
 class Network:
@@ -23,14 +24,14 @@ class Network:
 
     def __init__(self, graph: robustsp.IntervalGraph) -> None:
         self.graph, self.size = graph, graph.node_count
-        self.tail, self.head = graph._tail, graph._head
+        self.tail, self.head = parts_of(graph).topology.tail, parts_of(graph).topology.head
         assert self.matrix(graph.lower).nnz == graph.arc_count, "SciPy would add up parallel arcs"
 
     def matrix(self, cost: np.ndarray) -> csr_array:
         return csr_array((cost, (self.tail, self.head)), shape=(self.size, self.size))
 
     def label(self, node: int) -> object:
-        return self.graph._labels_of([node])[0]
+        return parts_of(self.graph).labels.of([node])[0]
 
 
 @dataclass(eq=False)
@@ -100,7 +101,7 @@ def connected_pairs(network: Network, count: int, seed: int = 1) -> list[Instanc
 
 def trips(network: Network, kilometres: float, count: int) -> list[Instance]:
     """Pairs on a generated road network that lie about so far apart, as the crow flies."""
-    rng, places, pairs = random.Random(1), network.graph._coordinates, []
+    rng, places, pairs = random.Random(1), parts_of(network.graph).geometry.coordinates, []
     low, high = places.min(axis=0), places.max(axis=0)
     assert 1000 * kilometres < (high - low).max(), "the network is too small for such trips"
     while len(pairs) < count:

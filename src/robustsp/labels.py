@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from robustsp._support.arrays import Indices
 from robustsp.errors import ArcError, InputError
 
-Label: TypeAlias = Hashable
+NodeLabel: TypeAlias = Hashable
 
 _LARGEST_EXACT_FLOAT = 2**53
 
@@ -25,6 +25,10 @@ class Labels:
 
     def __len__(self) -> int:
         return len(self.values)
+
+    def of(self, numbers: Indices | slice) -> list[NodeLabel]:
+        labels: list[NodeLabel] = self.values[numbers].tolist()
+        return labels
 
     def find(self, label: object) -> int | None:
         label = _plain(label)
@@ -50,7 +54,7 @@ class Labels:
             message += f", whose nodes look like {', '.join(map(repr, self.values[:3].tolist()))}"
         raise InputError(message)
 
-    def as_typed(self, text: str) -> Label:
+    def as_typed(self, text: str) -> NodeLabel:
         """The label that is written like this; the text itself if there is none."""
         number = _integer(text)
         return number if self.find(text) is None and self.find(number) is not None else text
@@ -126,7 +130,7 @@ def _plain_labels(written: list[Any], arc_count: int) -> list[Any]:
     raise ArcError(arc, f"{('tail', 'head')[column]} {cause}")
 
 
-def _plain(label: object) -> Label | None:
+def _plain(label: object) -> NodeLabel | None:
     """The label as a built-in int, str or tuple of these; None if it cannot be one."""
     if isinstance(label, bool):
         return None

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from robustsp.errors import InputError
-from robustsp.graph import IntervalGraph
-from robustsp.labels import Label
 from robustsp._support.text import duration, html_table, number, route_text, wrapped
+from robustsp.errors import InputError
+from robustsp.graph import IntervalGraph, parts_of
+from robustsp.labels import NodeLabel
 
 
 class Status(StrEnum):
@@ -41,12 +41,12 @@ class Evaluation:
     `worst_case_cost - regret`.
     """
 
-    nodes: list[Label]
+    nodes: list[NodeLabel]
     arcs: list[int]
     regret: float
     best_case_cost: float
     worst_case_cost: float
-    rival_nodes: list[Label]
+    rival_nodes: list[NodeLabel]
     rival_arcs: list[int]
     rival_cost: float
 
@@ -63,8 +63,8 @@ class Evaluation:
                 "arc": arc,
                 "tail": tail,
                 "head": head,
-                "lower": float(graph._lower[arc]),
-                "upper": float(graph._upper[arc]),
+                "lower": float(graph.lower[arc]),
+                "upper": float(graph.upper[arc]),
                 "on_rival": arc in shared,
             }
             for arc, tail, head in zip(self.arcs, self.nodes, self.nodes[1:], strict=False)
@@ -132,7 +132,8 @@ def require_route(graph: object, route: object) -> None:
         isinstance(graph, IntervalGraph)
         and all(node in graph for node in route.nodes[:1])
         and np.all(arcs < graph.arc_count)
-        and graph._labels_of(graph._head[arcs]) == route.nodes[1:] + route.rival_nodes[1:]
-        and math.isclose(math.fsum(graph._upper[route.arcs]), route.worst_case_cost)
+        and parts_of(graph).labels.of(parts_of(graph).topology.head[arcs])
+        == route.nodes[1:] + route.rival_nodes[1:]
+        and math.isclose(math.fsum(graph.upper[route.arcs]), route.worst_case_cost)
     ):
         raise InputError(f"this route was not found on {graph!r}; give the graph that it came from")

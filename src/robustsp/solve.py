@@ -4,20 +4,33 @@ import math
 import sys
 import time
 from collections.abc import Callable
+from typing import Literal, TypeAlias
 
-from robustsp.methods import baselines
-from robustsp.methods import benders
 from robustsp._clock import OutOfTime
 from robustsp._support.checks import checked_number
+from robustsp._support.memory import recoverable_shortage
 from robustsp.errors import InputError, NoPathError
 from robustsp.evaluate import describe
-from robustsp.graph import IntervalGraph, require_graph
-from robustsp.labels import Label
-from robustsp._support.memory import recoverable_shortage
-from robustsp.methods.query import Arcs, Limits, Query
+from robustsp.graph import IntervalGraph, Parts, parts_of
+from robustsp.labels import NodeLabel
+from robustsp.methods.baselines.mip import solve_mip
+from robustsp.methods.baselines.path_search import solve_by_branching, solve_by_ranking
+from robustsp.methods.benders.strategy import solve_classic, solve_fastest, solve_with_highs, solve_with_sweep
+from robustsp.methods.query import Limits, Query
 from robustsp.result import Result, Round, Status
 
-METHODS = benders.METHODS | baselines.METHODS
+Method: TypeAlias = Literal[
+    "auto", "sweep", "benders", "benders-classic", "mip", "ranking", "branch-and-bound"
+]
+METHODS: dict[Method, Callable[[Query], None]] = {
+    "auto": solve_fastest,
+    "sweep": solve_with_sweep,
+    "benders": solve_with_highs,
+    "benders-classic": solve_classic,
+    "mip": solve_mip,
+    "ranking": solve_by_ranking,
+    "branch-and-bound": solve_by_branching,
+}
 DEFAULT_MEMORY_LIMIT = 2 * 2**30
 
 
@@ -29,17 +42,18 @@ class Interrupted(KeyboardInterrupt):
 
 def solve(
     graph: IntervalGraph,
-    source: Label,
-    target: Label,
-    method: str = "auto",
+    source: NodeLabel,
+    target: NodeLabel,
+    method: Method = "auto",
     time_limit: float | None = None,
     gap: float = 0.0,
     *,
     memory_limit: float | None = DEFAULT_MEMORY_LIMIT,
     on_round: Callable[[Round], None] | None = None,
 ) -> Result:
-    """Find the route from source to target whose worst-case regret is least.
+    """Find the route in `graph` from the node `source` to `target` whose worst-case regret is least.
 
+    Every `method` is exact; "auto" is the fastest, and docs/algorithm.md describes them all.
     The search stops early after `time_limit` seconds, when a compiled search would need more than
     `memory_limit` bytes, or once the bound is within the share `gap` of the regret. It always
     returns a real route, its exact regret and a valid lower bound. `on_round` is called with
@@ -51,18 +65,17 @@ def solve(
     (['s', 'b', 't'], 6.0, True)
     """
     started = time.perf_counter()
-    require_graph(graph)
+    parts = parts_of(graph)
     limits = check_options(method, time_limit, gap, memory_limit)
     if not callable(on_round) and on_round:
         raise InputError(f"on_round must be a function that takes a Round, not {on_round!r}")
-    start, end = graph._labels.index(source, "source"), graph._labels.index(target, "target")
-    end = start if end == start else int(graph._arrival[end])
+    network = parts.network
+    ends = network.ends(parts.labels.index(source, "source"), parts.labels.index(target, "target"))
 
-    with recoverable_shortage(), graph._workspace() as workspace:
-        if not workspace.begin(start, end):
+    with recoverable_shortage(), network.workspace() as workspace:
+        if not workspace.begin(*ends):
             raise NoPathError(f"no path leads from {source} to {target}")
-        arcs = Arcs(graph._tail, graph._network_head, graph._lower, graph._upper)
-        query = Query(arcs, workspace, (start, end), limits, started, on_round)
+        query = Query(network.arcs, workspace, ends, limits, started, on_round)
         try:
             query.end_round("start")
             if not query.finished:
@@ -72,9 +85,9 @@ def solve(
         except KeyboardInterrupt as cause:
             query.stopped_by = Status.INTERRUPTED
             interrupted = Interrupted()
-            interrupted.result = _result(graph, query, method)
+            interrupted.result = _result(parts, query, method)
             raise interrupted from cause
-    return _result(graph, query, method)
+    return _result(parts, query, method)
 
 
 def check_options(method: str, time_limit: float | None, gap: float, memory_limit: float | None) -> Limits:
@@ -91,9 +104,10 @@ def _limit(value: object, name: str) -> float:
     return math.inf if value is None else checked_number(value, name, finite=False)
 
 
-def _result(graph: IntervalGraph, query: Query, method: str) -> Result:
+def _result(parts: Parts, query: Query, method: str) -> Result:
+    source = parts.network.user_nodes[query.source]
     return Result(
-        **vars(describe(graph, query.source, query.route, query.regret, query.rival)),
+        **vars(describe(parts, source, query.route, query.regret, query.rival)),
         lower_bound=query.lower_bound,
         status=query.status,
         method=method,

@@ -10,6 +10,7 @@ from reference import EXAMPLE, Case, grid, multigraph
 
 import robustsp
 from robustsp.compare.budget import budget_route
+from robustsp.graph import parts_of
 from robustsp.solve import METHODS
 
 
@@ -58,7 +59,7 @@ def test_the_budget_route_against_enumeration(budget):
 
 def test_bounding_skips_most_thresholds_and_loses_nothing():
     class Counting:
-        searches = 0
+        searches, network = 0, property(lambda _: workspace.network)
 
         def shortest_path(self, costs):
             self.searches += 1
@@ -67,9 +68,9 @@ def test_bounding_skips_most_thresholds_and_loses_nothing():
     case = grid(0, 20, 20, "road")
     graph, counting = case.graph, Counting()
     widths = graph.upper - graph.lower
-    with graph._workspace() as workspace:
+    with parts_of(graph).network.workspace() as workspace:
         workspace.begin(case.source, case.target)
-        route = budget_route(graph, counting, 5)
+        route = budget_route(parts_of(graph).network.arcs, counting, 5)
         by_threshold = [
             5 * threshold + workspace.shortest_path(graph.lower + np.maximum(widths - threshold, 0))[1]
             for threshold in [0, *widths]

@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import connected_components
 
 import robustsp
 from robustsp.generators import generate
+from robustsp.graph import parts_of
 
 
 def ends(graph):
@@ -85,7 +86,11 @@ def test_a_road_network_of_stuttgarts_size():
     assert graph.arc_count == 16153
     assert is_strongly_connected(graph)
     assert_uniform((graph.upper / graph.lower - 1) / 0.5)
-    metres = np.linalg.norm(graph._coordinates[graph.tail - 1] - graph._coordinates[graph.head - 1], axis=1)
+    metres = np.linalg.norm(
+        parts_of(graph).geometry.coordinates[graph.tail - 1]
+        - parts_of(graph).geometry.coordinates[graph.head - 1],
+        axis=1,
+    )
     assert set(np.round(3.6 * metres / graph.lower, 6)) == {30, 50, 90}
     assert metres.max() < 500
 
@@ -156,7 +161,9 @@ def test_the_command_prints_roads_with_coordinates(cli):
     status, output, _ = cli("generate", "road-9")
     first = next(csv.DictReader(io.StringIO(output)))
     assert status == 0
-    assert [float(first["tail_x"]), float(first["tail_y"])] == generate("road-9")._coordinates[0].tolist()
+    assert [float(first["tail_x"]), float(first["tail_y"])] == parts_of(
+        generate("road-9")
+    ).geometry.coordinates[0].tolist()
 
 
 def test_the_command_leaves_no_file_after_a_bad_name(cli, tmp_path):

@@ -8,6 +8,7 @@ import pytest
 from sources import EXAMPLES, arcs, file
 
 from robustsp import IntervalGraph, NoPathError, read_graph, read_scenarios, solve, write_graph
+from robustsp.graph import parts_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*closed arc")
 
@@ -19,7 +20,11 @@ def test_the_stored_table_opens_and_is_written_again_as_it_is(cli):
     assert (graph.nodes, graph.zones) == (["=s", "zone", "alone", "t, Köln", "007"], ["zone"])
     assert arcs(graph)[2] == ("=s", "t, Köln", 0.1, 5.000000000000001)
     assert solve(graph, "=s", "t, Köln").arcs == [2]
-    assert graph._arc_points(2).tolist() == [[9, 48], [9.5, 48.25], [10, 48]]
+    assert parts_of(graph).arc_points(2).tolist() == [
+        [9, 48],
+        [9.5, 48.25],
+        [10, 48],
+    ]
     assert read_scenarios(graph, file("arc_id,speed\n-C,1\n"), speed_unit="m/s")[0, 2] == 250.5
     assert cli("convert", STORED)[1] == STORED.read_text(encoding="utf-8")
 

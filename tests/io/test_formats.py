@@ -7,6 +7,7 @@ import pytest
 from sources import EXAMPLES, arcs, file, read, with_warnings
 
 from robustsp import InputError, read_graph, solve
+from robustsp.graph import parts_of
 from robustsp.solve import METHODS
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -18,7 +19,7 @@ PLACES = {1: [9, 48], 2: [9.08, 48], 3: [9.04, 48.01], 4: [9.045, 47.98]}
 
 
 def places(graph):
-    return dict(zip(graph.nodes, graph._coordinates.tolist(), strict=True))
+    return dict(zip(graph.nodes, parts_of(graph).geometry.coordinates.tolist(), strict=True))
 
 
 def test_tntp_takes_the_time_from_the_volume_whatever_the_order_and_the_cost():
@@ -210,6 +211,10 @@ def test_shapes_run_from_tail_to_head():
     table = 'from,to,min,max,geometry\na,b,1,2,"LINESTRING (2 0, 1 1, 0 0)"\nb,c,1,2,\n'
     with pytest.warns(UserWarning, match="no coordinates for 1 node"):
         graph = read_graph(file(table), nodes=file("id,x,y\na,0,0\nb,2,0\n"), undirected=True)
-    assert graph._arc_points(0).tolist() == graph._arc_points(2).tolist()[::-1] == [[0, 0], [1, 1], [2, 0]]
-    np.testing.assert_equal(graph._arc_points(1), [[2, 0], [np.nan, np.nan]])
+    assert (
+        parts_of(graph).arc_points(0).tolist()
+        == parts_of(graph).arc_points(2).tolist()[::-1]
+        == [[0, 0], [1, 1], [2, 0]]
+    )
+    np.testing.assert_equal(parts_of(graph).arc_points(1), [[2, 0], [np.nan, np.nan]])
     assert places(read_graph(file(table.removesuffix("b,c,1,2,\n")))) == {"a": [2, 0], "b": [0, 0]}

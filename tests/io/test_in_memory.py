@@ -7,6 +7,7 @@ import pytest
 from sources import arcs
 
 from robustsp import InputError, NoPathError, read_graph, solve
+from robustsp.graph import parts_of
 
 nx, pd, pl, pa = map(pytest.importorskip, ("networkx", "pandas", "polars", "pyarrow"))
 sparse = pytest.importorskip("scipy.sparse")
@@ -34,7 +35,7 @@ def test_a_route_maps_back_to_networkx_edges(kind):
     assert [edge[:2] for edge in edges] == [("s", (0, 1)), ((0, 1), "t")]
     assert [network.edges[edge]["worst"] for edge in edges] == [5, 1]
     assert graph.arc_count == len(network.edges) * (1 if network.is_directed() else 2)
-    assert graph._coordinates[graph.nodes.index("alone")].tolist() == [3, 4]
+    assert parts_of(graph).geometry.coordinates[graph.nodes.index("alone")].tolist() == [3, 4]
     with pytest.raises(NoPathError):
         solve(graph, "s", "alone")
     with pytest.raises(InputError, match="-1 is no arc id"):

@@ -7,6 +7,7 @@ import pytest
 from sources import EXAMPLES, arcs, file
 
 from robustsp import InputError, NoPathError, read_graph, solve
+from robustsp.graph import parts_of
 from robustsp.io.intervals.road_classes import speed_limit
 
 osmium = pytest.importorskip("osmium")
@@ -87,7 +88,11 @@ def test_ways_are_cut_at_junctions_and_keep_their_shape(sign, ways_first):
         osm(([a, b, c, d], one_way), ([c, e], one_way), nodes=nodes[::-1], ways_first=ways_first)
     )
     assert graph.edges(range(graph.arc_count)) == [(a, c), (c, d), (c, e)]
-    assert graph._arc_points(0).tolist() == [[0.01, 0], [0.02, 0], [0.03, 0]]
+    assert parts_of(graph).arc_points(0).tolist() == [
+        [0.01, 0],
+        [0.02, 0],
+        [0.03, 0],
+    ]
     assert graph.lower[0] == pytest.approx(2 * METRES * 3.6 / 30)
 
 

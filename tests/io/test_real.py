@@ -8,6 +8,7 @@ import pytest
 from sources import arcs
 
 from robustsp import read_graph, read_scenarios, solve
+from robustsp.graph import parts_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -61,13 +62,13 @@ def _in_raw(data, monkeypatch):
 def a_trip(graph):
     """Two nodes that are up to 15 arcs apart."""
     is_open = np.isfinite(graph.lower)
-    tail, head = graph._tail[is_open], graph._head[is_open]
+    tail, head = parts_of(graph).topology.tail[is_open], parts_of(graph).topology.head[is_open]
     front = seen = tail[[len(tail) // 2]]
     for _ in range(15):
-        reached = np.setdiff1d(head[np.isin(tail, np.setdiff1d(front, graph._zones))], seen)
+        reached = np.setdiff1d(head[np.isin(tail, np.setdiff1d(front, parts_of(graph).topology.zones))], seen)
         if len(reached):
             front, seen = reached, np.concatenate([seen, reached])
-    return graph._labels_of(seen[[0, -1]])
+    return parts_of(graph).labels.of(seen[[0, -1]])
 
 
 @pytest.mark.parametrize("name", RAW)
@@ -90,7 +91,7 @@ def test_it_is_solved_in_one_command_and_after_convert(cli, tmp_path, name):
 def test_chicago_gives_the_known_optima(data, city):
     stem = f"tntp/Chicago{city}"
     graph = read_graph(f"{stem}_net.tntp", flow=f"{stem}_flow.tntp", nodes=f"{stem}_node.tntp")
-    assert np.isfinite(graph._coordinates).all()
+    assert np.isfinite(parts_of(graph).geometry.coordinates).all()
     with open(data / "optima.csv") as file:
         known = [row for row in csv.DictReader(file) if row["network"] == f"chicago-{city.lower()}"]
     regrets = [solve(graph, int(row["source"]), int(row["target"])).regret for row in known]

@@ -11,6 +11,7 @@ import pytest
 from sources import arcs, file, read, with_warnings
 
 from robustsp import InputError, read_graph
+from robustsp.graph import parts_of
 from robustsp.io.tables import all_numeric as plain
 from robustsp.io.tables import reading as tables
 
@@ -103,7 +104,7 @@ def test_other_columns_by_name_or_position(options):
 def test_labels_stay_as_written(tail, head, labels):
     graph = read_graph(file(f"tail,head,lower,upper\n{tail},{head},1,2\n"))
     assert arcs(graph) == [(*labels, 1, 2)]
-    assert (graph._labels.as_typed(tail), graph._labels.as_typed(head)) == labels
+    assert (parts_of(graph).labels.as_typed(tail), parts_of(graph).labels.as_typed(head)) == labels
 
 
 def test_one_node_written_in_two_ways_is_pointed_out():
@@ -128,7 +129,7 @@ def test_one_node_written_in_two_ways_is_pointed_out():
         ('tail,head,lower,upper,note\na,b,1,2,"x\nb,c,1,2,"y\n', "line 2: a quote is not closed"),
         (CLEAN.encode() + b"\xe9,b,1,2\n", "line 4: not utf-8 text; give its --encoding"),
         (b"\xd0\xcf\x11\xe0 and so on", r"save it as \.xlsx"),
-        (gzip.compress(CLEAN.encode())[:-9], "cannot be unpacked"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cannot be unpacked"),
         ("a,b,c,d\n1,2,3,4\n", "--tail and --head.*'a', 'b', 'c', 'd'"),
         ("1,2,3,4,5\n", "--tail and --head.*5 columns and no header"),
         ("from,to,u,v,lower,upper\n1,2,3,4,5,6\n", "tail could be 'from' or 'u'; choose with --tail"),
@@ -213,7 +214,9 @@ def test_paths_that_are_no_files(tmp_path):
 @pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
 def test_a_pipe(tmp_path):
     os.mkfifo(pipe := tmp_path / "pipe")
-    threading.Thread(target=pipe.write_bytes, args=[gzip.compress(CLEAN.encode())], daemon=True).start()
+    threading.Thread(
+        target=pipe.write_bytes, args=[gzip.compress(CLEAN.encode(), mtime=0)], daemon=True
+    ).start()
     assert arcs(read_graph(pipe)) == ARCS
 
 

@@ -13,17 +13,17 @@ import pytest
 from reference import EXAMPLE, Case, grid, multigraph
 
 import robustsp
-from robustsp.graph import Shapes
+from robustsp.graph import Parts, assemble, parts_of
 from robustsp.maps.layout import layout
+from robustsp.parts.geometry import Geometry, Shapes
 
 METRES_PER_DEGREE = 111_195.08
 
 
 def placed(case, points):
     """The case's graph, with (longitude, latitude) by label."""
-    graph = case.graph
-    graph._coordinates = np.array([points.get(node, (math.nan,) * 2) for node in graph.nodes], float)
-    return graph
+    coordinates = np.array([points.get(node, (math.nan,) * 2) for node in case.graph.nodes], float)
+    return assemble(Parts(parts_of(case.graph).topology, Geometry(coordinates)))
 
 
 def diamond(**points):
@@ -114,9 +114,10 @@ def test_a_route_through_stuttgart_follows_its_streets(cli, data, tmp_path):
 
 
 def test_geojson_follows_the_streets():
-    graph = diamond()
+    parts = parts_of(diamond())
     bend = [[9, 60], [9, 59.95], [9.1, 59.95]]
-    graph._shapes = Shapes(np.array([0, 0, 3, 3, 3]), np.array(bend))
+    shapes = Shapes(np.array([0, 0, 3, 3, 3]), np.array(bend))
+    graph = assemble(Parts(parts.topology, Geometry(parts.geometry.coordinates, shapes)))
     collection = json.loads(json.dumps(robustsp.to_geojson(graph, robustsp.solve(graph, "s", "t"))))
     assert collection["type"] == "FeatureCollection"
     route, rival = collection["features"]
@@ -219,7 +220,12 @@ def test_a_layout_keeps_nodes_apart_and_neighbours_close():
     for graph in (star.graph, grid(0, 4, 5).graph):
         points = layout(graph)
         assert min(itertools.starmap(math.dist, itertools.combinations(points, 2))) > 0.5
-        assert np.linalg.norm(points[graph._tail] - points[graph._head], axis=1).max() < 1.6
+        assert (
+            np.linalg.norm(
+                points[parts_of(graph).topology.tail] - points[parts_of(graph).topology.head], axis=1
+            ).max()
+            < 1.6
+        )
 
 
 def test_the_bounds_plot_shows_the_history(ax):

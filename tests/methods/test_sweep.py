@@ -9,17 +9,18 @@ import pytest
 from reference import Case, grid, maze, multigraph, winding_path
 
 import robustsp
-from robustsp.methods import benders
 from robustsp._core import Workspace
+from robustsp.graph import parts_of
+from robustsp.methods.benders import strategy, sweep_master
+from robustsp.methods.sweep._allowance import Tangled
 from robustsp.methods.sweep._sweep import Sweep
-from robustsp.methods.benders import sweep_master
 
 
 @pytest.fixture(params=["as shipped", "alone", "narrow"])
 def setting(request, monkeypatch):
     """On small graphs the relaxation does most of the work, unless it is cut short."""
     if request.param != "as shipped":
-        monkeypatch.setattr(benders, "BRIEF_RELAXATION_ROUNDS", 1)
+        monkeypatch.setattr(strategy, "BRIEF_RELAXATION_ROUNDS", 1)
     if request.param == "narrow":
         monkeypatch.setattr(sweep_master, "FIRST_BEAM", 1)
         monkeypatch.setattr(sweep_master, "WIDEST_HEURISTIC_BEAM", 0)
@@ -76,11 +77,11 @@ def tangle_of_rivals(seed):
 def check_master_alone(seed):
     case, rivals = tangle_of_rivals(seed)
     graph, flow = case.graph, (rivals[0], np.ones(len(rivals[0])))
-    workspace = Workspace(graph._network)
-    workspace.begin(graph._labels.index(case.source), graph._labels.index(case.target))
+    workspace = Workspace(parts_of(graph).network.csr)
+    workspace.begin(parts_of(graph).labels.index(case.source), parts_of(graph).labels.index(case.target))
     cutoff = case.optimum + 5
     workspace.reduce(*flow, cutoff, math.inf)
-    sweep = Sweep(workspace, graph.upper.sum() + 1, 2**30, True)
+    sweep = Sweep(workspace, graph.upper.sum() + 1, 2**30, math.inf)
     for rival in rivals:
         sweep.add_rival(rival)
     while True:
@@ -116,14 +117,14 @@ def test_a_tangled_sweep_starts_again_and_stays_exact(method, monkeypatch, enume
     build = sweep_master.SweepMaster._build
     patient = {}
 
-    def start(self, query, rivals, **options):
-        patient[self] = options["patient"]
-        initialise(self, query, rivals, **options)
+    def start(self, query, rivals, patience):
+        patient[self] = patience == sweep_master.Patience()
+        initialise(self, query, rivals, patience)
 
     def tangle(self):
         build(self)
         if not patient[self]:
-            raise benders.Tangled
+            raise Tangled
 
     initialise = sweep_master.SweepMaster.__init__
     monkeypatch.setattr(sweep_master.SweepMaster, "__init__", start)

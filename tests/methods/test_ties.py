@@ -8,7 +8,8 @@ import pytest
 from reference import Case, grid, maze, multigraph
 
 from robustsp._core import Workspace
-from robustsp.methods.benders import sweep_master, ties
+from robustsp.graph import parts_of
+from robustsp.methods.benders import strategy, sweep_master, ties
 from robustsp.methods.benders._centre import remoteness
 
 
@@ -47,7 +48,7 @@ def test_near_ties_get_a_close_bound_from_a_full_relaxation(method):
 
 def test_starting_again_after_near_ties_agrees_with_enumeration(monkeypatch):
     restarts = []
-    monkeypatch.setattr(sweep_master, "TRIAL_PASSES", 0)
+    monkeypatch.setattr(strategy, "_TRIAL", sweep_master.Patience(25, 0))
     monkeypatch.setattr(sweep_master, "are_nearly_tied", lambda query, _: not restarts.append(query.regret))
     rng = random.Random(0)
     for seed in range(100):
@@ -73,7 +74,7 @@ def test_central_rivals_agree_with_enumeration(noise, monkeypatch):
 
 def test_remoteness_counts_the_shortest_routes_through_each_arc():
     case = with_costs(grid(0, 4, 5), lambda: (1, 2))
-    workspace = Workspace(case.graph._network)
+    workspace = Workspace(parts_of(case.graph).network.csr)
     workspace.begin(case.source, case.target)
     rival = workspace.midpoint_route()
     kept = workspace.reduce(rival, np.ones(len(rival)), math.inf, math.inf)

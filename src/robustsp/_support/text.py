@@ -2,9 +2,7 @@
 
 import html
 import math
-from collections.abc import Iterable, Sequence
-
-from robustsp.labels import Label
+from collections.abc import Hashable, Iterable, Sequence
 
 _NODES_AT_EACH_END = 6
 _LINE_WIDTH, _INDENT = 100, 8
@@ -22,13 +20,13 @@ def duration(seconds: float) -> str:
     return f"{seconds * 1e3:.1f} ms" if seconds < 1 else f"{seconds:.1f} s"
 
 
-def label_text(label: Label) -> str:
+def label_text(label: Hashable) -> str:
     """The label as written, unless it holds characters that a terminal would act on."""
     text = str(label)
     return text if text.isprintable() else repr(text)
 
 
-def route_text(nodes: Sequence[Label], *, whole: bool = True) -> str:
+def route_text(nodes: Sequence[Hashable], *, whole: bool = True) -> str:
     names = list(map(label_text, nodes))
     if not whole and len(names) > 2 * _NODES_AT_EACH_END + 1:
         names[_NODES_AT_EACH_END:-_NODES_AT_EACH_END] = ["..."]

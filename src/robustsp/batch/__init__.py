@@ -3,13 +3,13 @@
 from collections.abc import Generator, Iterable
 from typing import TYPE_CHECKING
 
+from robustsp._support.checks import checked_whole
 from robustsp.batch.outcome import Outcome
 from robustsp.batch.trips import Solver, Trips
-from robustsp._support.checks import checked_whole
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph, require_graph
-from robustsp.labels import Label
-from robustsp.solve import DEFAULT_MEMORY_LIMIT, check_options
+from robustsp.labels import NodeLabel
+from robustsp.solve import DEFAULT_MEMORY_LIMIT, Method, check_options
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -19,10 +19,10 @@ __all__ = ["Outcome", "solve_many"]
 
 def solve_many(
     graph: IntervalGraph,
-    pairs: Iterable[Iterable[Label]],
+    pairs: Iterable[Iterable[NodeLabel]],
     workers: int = 1,
     *,
-    method: str = "auto",
+    method: Method = "auto",
     time_limit: float | None = None,
     gap: float = 0.0,
     memory_limit: float | None = DEFAULT_MEMORY_LIMIT,

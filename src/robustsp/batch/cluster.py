@@ -8,10 +8,10 @@ from concurrent.futures import CancelledError
 from contextlib import suppress
 from typing import Any
 
+from robustsp._support.extras import require
 from robustsp.batch.outcome import Outcome
 from robustsp.batch.trips import WORKER_DIED, Answer, Ends, Solver, Trip, Trips, next_chunk_size
 from robustsp.errors import InputError, SolverError
-from robustsp._support.extras import require
 
 distributed = require("distributed", "dask")
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from robustsp.errors import InputError, NoPathError, RobustSPError
-from robustsp.labels import Label
+from robustsp.labels import NodeLabel
 from robustsp.result import Result
 
 _RESULT_FIELDS = ("regret", "lower_bound", "best_case_cost", "worst_case_cost", "seconds", "nodes", "arcs")
@@ -14,8 +14,8 @@ _RESULT_FIELDS = ("regret", "lower_bound", "best_case_cost", "worst_case_cost", 
 class Outcome:
     """One pair's `result`, or the `error` that took its place. The other of the two is None."""
 
-    source: Label
-    target: Label
+    source: NodeLabel
+    target: NodeLabel
     result: Result | None = None
     error: RobustSPError | None = None
 
@@ -37,7 +37,7 @@ class Outcome:
         return self.result.lower_bound if self.result else None
 
     @property
-    def nodes(self) -> list[Label] | None:
+    def nodes(self) -> list[NodeLabel] | None:
         return self.result.nodes if self.result else None
 
     @property

@@ -10,13 +10,13 @@ from dataclasses import dataclass
 from typing import IO
 
 from robustsp.errors import InputError
-from robustsp.graph import IntervalGraph
+from robustsp.graph import IntervalGraph, parts_of
+from robustsp.io.options import Options
 from robustsp.io.tables.escaping import unescape_cell
 from robustsp.io.tables.names import USUAL, Header
 from robustsp.io.tables.numbers import is_number, without_decimals
-from robustsp.io.options import Options
 from robustsp.io.tables.reading import open_rows
-from robustsp.labels import Label
+from robustsp.labels import NodeLabel
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Pairs:
     spool: IO[str]
     count: int
 
-    def __iter__(self) -> Iterator[tuple[Label, Label]]:
+    def __iter__(self) -> Iterator[tuple[NodeLabel, NodeLabel]]:
         self.spool.seek(0)
         return ((source, target) for source, target in map(json.loads, self.spool))
 
@@ -57,7 +57,7 @@ def open_pairs(
         yield Pairs(spool, count)
 
 
-def _label(graph: IntervalGraph, text: str) -> Label:
+def _label(graph: IntervalGraph, text: str) -> NodeLabel:
     """The node that is written like this, or else the one that other programs would write so."""
 
     def spellings() -> Iterator[str]:
@@ -66,7 +66,9 @@ def _label(graph: IntervalGraph, text: str) -> Label:
         for form in ("NFC", "NFD"):
             yield unicodedata.normalize(form, text.replace("\N{NO-BREAK SPACE}", " "))
 
-    return next((label for label in map(graph._labels.as_typed, spellings()) if label in graph), text)
+    return next(
+        (label for label in map(parts_of(graph).labels.as_typed, spellings()) if label in graph), text
+    )
 
 
 def _columns(header: Header, choices: tuple[str, str] | None) -> list[int]:
@@ -90,14 +92,14 @@ def _columns(header: Header, choices: tuple[str, str] | None) -> list[int]:
 def _check_is_no_pair(header: Header, columns: list[int], graph: IntervalGraph) -> None:
     names = [header.names[column] for column in columns]
     is_ours = not header.present or names == ["source", "target"]
-    if not is_ours and any(graph._labels.as_typed(name) in graph for name in names):
+    if not is_ours and any(parts_of(graph).labels.as_typed(name) in graph for name in names):
         raise InputError(
             f"{header.source}: the row with {names[0]!r} and {names[1]!r} could be a header or a pair; "
             "start the file with the header source,target"
         )
 
 
-def _warn_if_header(pair: list[Label], graph: IntervalGraph, place: str) -> None:
+def _warn_if_header(pair: list[NodeLabel], graph: IntervalGraph, place: str) -> None:
     if not any(label in graph or is_number(str(label)) for label in pair):
         warnings.warn(
             f"{place}: neither {pair[0]!r} nor {pair[1]!r} is a node; if they head the columns, "

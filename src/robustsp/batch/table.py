@@ -16,9 +16,9 @@ from typing import IO
 
 from robustsp.batch.outcome import Outcome
 from robustsp.errors import InputError
-from robustsp.graph import IntervalGraph
+from robustsp.graph import IntervalGraph, parts_of
 from robustsp.io.tables.escaping import escape_cell
-from robustsp.labels import Label
+from robustsp.labels import NodeLabel
 
 HEADER = (
     b"source,target,status,regret,lower_bound,best_case_cost,worst_case_cost,seconds,nodes,arcs,"
@@ -31,11 +31,12 @@ _ARCS_AT_A_TIME = 2**16
 def fingerprint(graph: IntervalGraph, method: str, time_limit: float | None, gap: float) -> str:
     """Names the network and the options that the answers depend on, whatever file it was read from."""
     digest = hashlib.sha256(json.dumps([method, time_limit, gap, sorted(map(str, graph.zones))]).encode())
-    for ends in (graph._tail, graph._head):
+    topology = parts_of(graph).topology
+    for ends in (topology.tail, topology.head):
         for first in range(0, graph.arc_count, _ARCS_AT_A_TIME):
-            labels = graph._labels_of(ends[first : first + _ARCS_AT_A_TIME])
+            labels = topology.labels.of(ends[first : first + _ARCS_AT_A_TIME])
             digest.update(json.dumps(list(map(str, labels))).encode())
-    for costs in (graph._lower, graph._upper):
+    for costs in (graph.lower, graph.upper):
         digest.update(costs.astype("<f8").tobytes())
     # The letter keeps a spreadsheet from taking it for a number.
     return "x" + digest.hexdigest()[:16]
@@ -62,7 +63,7 @@ class BatchTable:
         self._write(_cells(row[name] for name in _COLUMNS) + b"\n")
         self.statuses[outcome.status] += 1
 
-    def resume(self, pairs: Iterable[tuple[Label, Label]]) -> None:
+    def resume(self, pairs: Iterable[tuple[NodeLabel, NodeLabel]]) -> None:
         """Check each row against its pair, and cut off a last row that was left unfinished."""
         header = self._file.readline(len(HEADER))
         if not HEADER.startswith(header):
@@ -101,7 +102,7 @@ class BatchTable:
 def open_table(
     path: str,
     mark: str,
-    pairs: Iterable[tuple[Label, Label]],
+    pairs: Iterable[tuple[NodeLabel, NodeLabel]],
     *,
     resume: bool,
     overwrite: bool,

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple, TypeAlias
 
 from robustsp.batch.outcome import Outcome
 from robustsp.errors import InputError, RobustSPError, SolverError
-from robustsp.graph import IntervalGraph
-from robustsp.labels import Label
+from robustsp.graph import IntervalGraph, parts_of
+from robustsp.labels import NodeLabel
 from robustsp.result import Result
-from robustsp.solve import solve
+from robustsp.solve import Method, solve
 
 # Two node numbers, or why the pair has none. The caller's own objects may not pickle, so they stay behind.
 Ends: TypeAlias = tuple[int, int] | InputError
@@ -21,8 +21,8 @@ WORKER_DIED = "each worker that took this pair died, perhaps for lack of memory"
 
 
 class Trip(NamedTuple):
-    source: Label
-    target: Label
+    source: NodeLabel
+    target: NodeLabel
     ends: Ends
 
     def outcome(self, answer: Answer) -> Outcome:
@@ -35,7 +35,7 @@ class Trips:
     """The caller's pairs, checked as they are read."""
 
     def __init__(self, graph: IntervalGraph, pairs: Any) -> None:
-        self._labels = graph._labels
+        self._labels = parts_of(graph).labels
         self._trips = (self._trip(*numbered) for numbered in enumerate(_rows(pairs)))
         self._fault: Exception | None = None
 
@@ -95,7 +95,7 @@ class Solver:
     """All that a worker needs. It is sent to each worker once."""
 
     graph: IntervalGraph
-    method: str
+    method: Method
     time_limit: float | None
     gap: float
     memory_limit: float | None
@@ -103,7 +103,7 @@ class Solver:
     def answer(self, ends: Ends) -> Answer:
         if isinstance(ends, InputError):
             return ends
-        source, target = (self.graph._labels.values[end] for end in ends)
+        source, target = (parts_of(self.graph).labels.values[end] for end in ends)
         try:
             return solve(
                 self.graph,

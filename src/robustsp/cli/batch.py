@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
 from itertools import islice
 
+from robustsp._support.text import count
 from robustsp.batch import Outcome, solve_many
 from robustsp.batch.pairs import Pairs, open_pairs
 from robustsp.batch.table import BatchTable, fingerprint, open_table
@@ -15,7 +16,6 @@ from robustsp.cli.network import add_network_arguments, load_network
 from robustsp.cli.options import Commands, add_solver_arguments, solver_options
 from robustsp.cli.outputs import check_output
 from robustsp.errors import InputError
-from robustsp._support.text import count
 
 
 def register(commands: Commands) -> None:

@@ -5,14 +5,14 @@ import re
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from robustsp.cli.messages import say
 from robustsp._support.earth import metres_between
+from robustsp._support.text import label_text
+from robustsp.cli.messages import say
 from robustsp.errors import InputError
-from robustsp.graph import IntervalGraph
-from robustsp.labels import Label
+from robustsp.graph import IntervalGraph, parts_of
+from robustsp.labels import NodeLabel
 from robustsp.maps.geography import require_geographic
 from robustsp.maps.snapping import Snap, check_place, snap
-from robustsp._support.text import label_text
 
 _ROLES = ("source", "target")
 _SUSPICIOUS_METRES = 10_000
@@ -22,8 +22,8 @@ _SUSPICIOUS_METRES = 10_000
 class Ends:
     """The two nodes, and the JSON fields that say how far each was from its place."""
 
-    source: Label
-    target: Label
+    source: NodeLabel
+    target: NodeLabel
     snaps: dict[str, Any]
 
 
@@ -42,7 +42,7 @@ def add_end_arguments(parser: argparse.ArgumentParser) -> None:
 
 def find_ends(graph: IntervalGraph, arguments: argparse.Namespace) -> Ends:
     texts = {role: getattr(arguments, role) for role in _ROLES}
-    nodes = {role: graph._labels.as_typed(text) for role, text in texts.items() if text is not None}
+    nodes = {role: parts_of(graph).labels.as_typed(text) for role, text in texts.items() if text is not None}
     if len(nodes) == len(_ROLES):
         return Ends(nodes["source"], nodes["target"], {})
     source, target = snap(graph, source_at=arguments.source_at, target_at=arguments.target_at, **nodes)
@@ -58,7 +58,7 @@ def _report(graph: IntervalGraph, role: str, place: tuple[float, float], found: 
     distance = f"{found.metres:.0f} m" if found.metres < 1000 else f"{found.metres / 1000:,.1f} km"
     report = f"the {role} is node {label_text(found.node)}, {distance} from {place[0]},{place[1]}"
     if found.metres > _SUSPICIOUS_METRES:
-        swapped = metres_between(place, require_geographic(graph, "snapping to a place"))
+        swapped = metres_between(place, require_geographic(parts_of(graph), "snapping to a place"))
         if (swapped < found.metres / 10).any():
             report += "; are latitude and longitude the wrong way round?"
     return report

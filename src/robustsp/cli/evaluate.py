@@ -6,8 +6,8 @@ from robustsp.cli.network import add_network_arguments, load_network
 from robustsp.cli.options import Commands, add_json_argument, print_json
 from robustsp.errors import InputError
 from robustsp.evaluate import evaluate
-from robustsp.graph import IntervalGraph
-from robustsp.labels import Label
+from robustsp.graph import IntervalGraph, parts_of
+from robustsp.labels import NodeLabel
 
 
 def register(commands: Commands) -> None:
@@ -37,9 +37,9 @@ def run(arguments: argparse.Namespace) -> None:
         print(evaluation)
 
 
-def _nodes(graph: IntervalGraph, word: str) -> list[Label]:
-    whole = graph._labels.as_typed(word)
-    return [whole] if whole in graph else [graph._labels.as_typed(text) for text in _split(word)]
+def _nodes(graph: IntervalGraph, word: str) -> list[NodeLabel]:
+    whole = parts_of(graph).labels.as_typed(word)
+    return [whole] if whole in graph else [parts_of(graph).labels.as_typed(text) for text in _split(word)]
 
 
 def _split(word: str) -> list[str]:

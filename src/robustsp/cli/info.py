@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from robustsp._support.text import label_text, number
 from robustsp.cli.network import add_network_arguments, load_network
 from robustsp.cli.options import Commands, add_json_argument, print_json
-from robustsp.graph import IntervalGraph
-from robustsp._support.text import label_text, number
+from robustsp.graph import IntervalGraph, parts_of
 
 
 def register(commands: Commands) -> None:
@@ -38,14 +38,13 @@ def run(arguments: argparse.Namespace) -> None:
 def _facts(graph: IntervalGraph) -> dict[str, Any]:
     is_open = graph.lower < np.inf
     lower, upper = graph.lower[is_open], graph.upper[is_open]
-    tail, head = graph._tail[is_open].astype(np.int64), graph._head[is_open]
+    topology, coordinates = parts_of(graph).topology, parts_of(graph).geometry.coordinates
+    tail, head = topology.tail[is_open].astype(np.int64), topology.head[is_open]
     return {
         "nodes": graph.node_count,
         "arcs": graph.arc_count,
         "zones": len(graph.zones),
-        "located_nodes": 0
-        if graph._coordinates is None
-        else int(np.isfinite(graph._coordinates[:, 0]).sum()),
+        "located_nodes": 0 if coordinates is None else int(np.isfinite(coordinates[:, 0]).sum()),
         "loops": int(np.sum(tail == head)),
         "parallel_arcs": len(tail) - len(np.unique(tail * graph.node_count + head)),
         "closed_arcs": graph.arc_count - len(tail),
@@ -54,5 +53,5 @@ def _facts(graph: IntervalGraph) -> dict[str, Any]:
         "greatest_upper": float(upper.max()) if len(lower) else None,
         "mean_lower": float(lower.mean()) if len(lower) else None,
         "mean_upper": float(upper.mean()) if len(lower) else None,
-        "some_nodes": graph._labels_of(slice(5)),
+        "some_nodes": topology.labels.of(slice(5)),
     }

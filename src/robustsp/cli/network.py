@@ -6,9 +6,9 @@ import inspect
 from robustsp._support.arrays import Floats
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph
+from robustsp.io.intervals.scenarios import scenarios_from
 from robustsp.io.options import Options, flag
 from robustsp.io.read import FORMATS, graph_from, read_graph
-from robustsp.io.intervals.scenarios import scenarios_from
 from robustsp.io.tables.units import METRES, PACES
 
 

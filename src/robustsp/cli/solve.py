@@ -3,14 +3,14 @@
 import argparse
 import json
 
+from robustsp._support.atomic_write import whole_file
 from robustsp.cli.ends import Ends, add_end_arguments, find_ends
 from robustsp.cli.network import add_network_arguments, load_network
 from robustsp.cli.options import Commands, add_json_argument, add_solver_arguments, print_json, solver_options
 from robustsp.cli.outputs import check_output
 from robustsp.cli.progress import closing_bounds
 from robustsp.errors import InputError
-from robustsp.graph import IntervalGraph
-from robustsp._support.atomic_write import whole_file
+from robustsp.graph import IntervalGraph, parts_of
 from robustsp.maps import plot_bounds, plot_route, to_geojson
 from robustsp.maps.figures import picture, picture_format
 from robustsp.maps.geography import has_coordinates, require_geographic
@@ -45,8 +45,8 @@ def run(arguments: argparse.Namespace) -> None:
     _check_files(arguments)
     graph = load_network(arguments)
     if arguments.geojson:
-        require_geographic(graph, "GeoJSON")
-    if arguments.plot and not has_coordinates(graph):
+        require_geographic(parts_of(graph), "GeoJSON")
+    if arguments.plot and not has_coordinates(parts_of(graph)):
         require_small(graph)
     ends = find_ends(graph, arguments)
     try:

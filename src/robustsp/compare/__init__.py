@@ -10,22 +10,22 @@ from robustsp.compare.budget import budget_cost, budget_route
 from robustsp.compare.comparison import ComparedRoute, Comparison
 from robustsp.compare.replay import Scenarios
 from robustsp.evaluate import describe
-from robustsp.graph import IntervalGraph, require_graph
-from robustsp.labels import Label
+from robustsp.graph import IntervalGraph, parts_of
+from robustsp.labels import NodeLabel
 from robustsp.result import Round
-from robustsp.solve import DEFAULT_MEMORY_LIMIT, solve
+from robustsp.solve import DEFAULT_MEMORY_LIMIT, Method, solve
 
 __all__ = ["ComparedRoute", "Comparison", "check_budget", "compare"]
 
 
 def compare(
     graph: IntervalGraph,
-    source: Label,
-    target: Label,
+    source: NodeLabel,
+    target: NodeLabel,
     *,
     budget: float | None = None,
     scenarios: ArrayLike | None = None,
-    method: str = "auto",
+    method: Method = "auto",
     time_limit: float | None = None,
     gap: float = 0.0,
     memory_limit: float | None = DEFAULT_MEMORY_LIMIT,
@@ -41,27 +41,27 @@ def compare(
     >>> {name: route.regret for name, route in compare(graph, "s", "t").routes.items()}
     {'regret': 6.0, 'lower': 12.0, 'midpoint': 6.0, 'upper': 6.0}
     """
-    require_graph(graph)
+    parts = parts_of(graph)
     budget = check_budget(budget)
     observed = None if scenarios is None else Scenarios(graph, scenarios)
     result = solve(
         graph, source, target, method, time_limit, gap, memory_limit=memory_limit, on_round=on_round
     )
-    start = graph._labels.index(source)
-    end = int(graph._network_head[result.arcs[-1]]) if result.arcs else start
+    network, first = parts.network, parts.labels.index(source)
+    start, end = network.ends(first, parts.labels.index(target))
 
-    with graph._workspace() as workspace:
+    with network.workspace() as workspace:
         workspace.begin(start, end)
         routes = {
-            "regret": np.array(result.arcs, np.int32),
-            "lower": workspace.shortest_path(graph._lower)[0],
+            "regret": network.kernel_path(np.array(result.arcs, np.int32)),
+            "lower": workspace.shortest_path(network.arcs.lower)[0],
             "midpoint": workspace.midpoint_route(),
-            "upper": workspace.shortest_path(graph._upper)[0],
+            "upper": workspace.shortest_path(network.arcs.upper)[0],
         }
         if budget is not None:
-            routes["budget"] = budget_route(graph, workspace, budget)
+            routes["budget"] = budget_route(network.arcs, workspace, budget)
         priced = {
-            name: describe(graph, start, route, *workspace.price(route)) for name, route in routes.items()
+            name: describe(parts, first, route, *workspace.price(route)) for name, route in routes.items()
         }
 
     replays = observed.replay(routes, start, end) if observed else {}
@@ -70,7 +70,7 @@ def compare(
         compared[name] = ComparedRoute(
             **vars(priced[name]),
             midpoint_cost=(priced[name].best_case_cost + priced[name].worst_case_cost) / 2,
-            budget_cost=None if budget is None else budget_cost(graph, route, budget),
+            budget_cost=None if budget is None else budget_cost(network.arcs, route, budget),
             **replays.get(name, {}),
         )
     return Comparison(

@@ -12,30 +12,30 @@ import numpy as np
 
 from robustsp._core import Workspace
 from robustsp._support.arrays import Floats, Indices
-from robustsp.graph import IntervalGraph
 from robustsp.methods.query import ROUNDING_AIM
+from robustsp.parts.network import Arcs
 
 
-def budget_cost(graph: IntervalGraph, route: Indices, budget: float) -> float:
+def budget_cost(arcs: Arcs, route: Indices, budget: float) -> float:
     """The route's cost with its widest arcs at their upper cost; a fraction counts for part of one."""
-    lower = graph._lower[route]
-    widths = np.sort(graph._upper[route] - lower)[::-1]
+    lower = arcs.lower[route]
+    widths = np.sort(arcs.upper[route] - lower)[::-1]
     shares = np.clip(budget - np.arange(len(route)), 0, 1)
     return math.fsum([*lower, *(shares * widths)])
 
 
-def budget_route(graph: IntervalGraph, workspace: Workspace, budget: float) -> Indices:
+def budget_route(arcs: Arcs, workspace: Workspace, budget: float) -> Indices:
     """The best route for the query that the workspace has begun."""
-    budget = min(budget, graph.node_count)
-    widths: Floats = np.zeros(graph.arc_count)
-    np.subtract(graph._upper, graph._lower, out=widths, where=graph._lower < np.inf)
+    budget = min(budget, workspace.network.node_count)
+    widths: Floats = np.zeros(len(arcs.lower))
+    np.subtract(arcs.upper, arcs.lower, out=widths, where=arcs.lower < np.inf)
     thresholds = np.unique(np.append(widths, 0.0))
     best, least = np.empty(0, np.int32), math.inf
 
     def search(position: int) -> float:
         nonlocal best, least
-        route, length = workspace.shortest_path(graph._lower + np.maximum(widths - thresholds[position], 0))
-        if (cost := budget_cost(graph, route, budget)) < least:
+        route, length = workspace.shortest_path(arcs.lower + np.maximum(widths - thresholds[position], 0))
+        if (cost := budget_cost(arcs, route, budget)) < least:
             best, least = route, cost
         return length
 

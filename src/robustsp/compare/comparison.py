@@ -3,8 +3,8 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from robustsp.result import Evaluation, Result
 from robustsp._support.text import aligned_numbers, count, html_table, number, route_text, text_table, wrapped
+from robustsp.result import Evaluation, Result
 
 _TITLES = {
     "regret": "min-max regret",

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from robustsp._core import Search
 from robustsp._support.arrays import Floats, Indices
-from robustsp.parts.costs import LARGEST_COST
 from robustsp.errors import InputError
-from robustsp.graph import IntervalGraph
+from robustsp.graph import IntervalGraph, parts_of
+from robustsp.parts.costs import LARGEST_COST
 
 
 class Scenarios:
@@ -19,26 +19,29 @@ class Scenarios:
     """
 
     def __init__(self, graph: IntervalGraph, observed: ArrayLike) -> None:
-        self._graph = graph
+        self._network = parts_of(graph).network
         self.costs = costs = _checked(graph, observed)
         gaps = np.isnan(costs)
         self.gap_count = int(gaps.sum())
-        if gaps[:, graph._lower < np.inf].all() and gaps.any():
+        if gaps[:, graph.lower < np.inf].all() and gaps.any():
             raise InputError("the scenarios hold no observation of any open arc")
         seen = len(costs) - gaps.sum(axis=0)
-        usual = (graph._lower + graph._upper) / 2
+        usual = (graph.lower + graph.upper) / 2
         np.divide(np.nansum(costs, axis=0), seen, out=usual, where=seen > 0)
         np.copyto(costs, usual, where=gaps)
 
     def replay(self, routes: dict[str, Indices], start: int, end: int) -> dict[str, dict[str, Any]]:
-        """Each route's realised figures, by the names of their fields."""
+        """The realised figures of paths between two of the kernels' nodes, by the names of their fields."""
         # Not the workspace's guided search: an observation can lie below its arc's lower cost.
-        search = Search(self._graph._network)
-        least = np.array([search.distances(start, cost)[end] for cost in self.costs])
+        search = Search(self._network.csr)
+        least = np.array(
+            [search.distances(start, self._network.kernel_costs(cost))[end] for cost in self.costs]
+        )
         figures = {}
         for name, route in routes.items():
+            arcs = self._network.user_arcs(route)
             # Summed in the search's own order, so that a scenario's best route has no regret at all.
-            costs = sum((self.costs[:, arc] for arc in route), np.zeros(len(least)))
+            costs = sum((self.costs[:, arc] for arc in arcs), np.zeros(len(least)))
             figures[name] = {
                 "mean_realised_cost": float(costs.mean()),
                 "mean_realised_regret": float(np.mean(costs - least)),
@@ -58,7 +61,7 @@ def _checked(graph: IntervalGraph, observed: ArrayLike) -> Floats:
             f"arcs, not the shape {costs.shape}"
         )
     costs = np.ascontiguousarray(costs)
-    costs[:, graph._lower == np.inf] = 0
+    costs[:, graph.lower == np.inf] = 0
     faulty = (costs < 0) | (costs > LARGEST_COST)
     if faulty.any():
         scenario, arc = np.argwhere(faulty)[0]

@@ -8,7 +8,9 @@ from numpy.typing import NDArray
 
 from robustsp.errors import InputError
 from robustsp.generators.draws import Draws, check_size
-from robustsp.graph import IntervalGraph
+from robustsp.graph import IntervalGraph, Parts, assemble
+from robustsp.parts.geometry import Geometry
+from robustsp.parts.topology import Topology
 
 _ARCS_PER_NODE = 2.6  # as in the networks of large cities
 _BLOCK_METRES = 200.0
@@ -39,9 +41,8 @@ def road_graph(draws: Draws, nodes: int, arcs: int | None = None, spread: float 
     # The offset keeps even the smallest grid from looking like longitudes and latitudes.
     x, y = (_BLOCK_METRES * (place + draws.uniform(nodes, 1.2, 1.8)) for place in (column, row))
     lower = np.sqrt(np.square(x[tail] - x[head]) + np.square(y[tail] - y[head])) / (speed / 3.6)
-    graph = IntervalGraph(tail + 1, head + 1, lower, lower * draws.uniform(arcs, 1, 1 + spread))
-    graph._coordinates = np.column_stack([x, y])
-    return graph
+    topology = Topology.from_columns(tail + 1, head + 1, lower, lower * draws.uniform(arcs, 1, 1 + spread))
+    return assemble(Parts(topology, Geometry(np.column_stack([x, y]))))
 
 
 def _possible_streets(draws: Draws, row: _Array, column: _Array, columns: int) -> list[_Array]:

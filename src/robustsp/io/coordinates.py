@@ -10,15 +10,16 @@ import numpy as np
 
 from robustsp._support.arrays import Floats
 from robustsp.errors import InputError
-from robustsp.graph import IntervalGraph, Shapes
-from robustsp.io.formats.dimacs import read_dimacs_nodes
 from robustsp.io.files.opening import is_file, open_file
+from robustsp.io.formats.dimacs import read_dimacs_nodes
+from robustsp.io.formats.tntp import read_tntp_nodes
 from robustsp.io.links import Links, Places
-from robustsp.io.tables.names import USUAL, Header
 from robustsp.io.options import Options
 from robustsp.io.tables.cells import Table
+from robustsp.io.tables.names import USUAL, Header
 from robustsp.io.tables.reading import side_table
-from robustsp.io.formats.tntp import read_tntp_nodes
+from robustsp.parts.geometry import Geometry, Shapes
+from robustsp.parts.topology import Topology
 
 _END_NAMES = [
     ("tail", "head"),
@@ -78,27 +79,29 @@ def _points(table: Table, x: int, y: int) -> Floats:
     return points
 
 
-def locate(graph: IntervalGraph, links: Links, options: Options) -> None:
-    """Give the graph the coordinates and shapes that the source or --nodes has."""
+def locate(topology: Topology, links: Links, options: Options) -> Geometry:
+    """The coordinates and shapes that the source or --nodes has."""
     is_asked = options["nodes"] is not None
     places = read_places(options["nodes"], options) if is_asked else links.places
     shapes = _shapes(links.table)
     if places:
-        points = _spread_over(graph, places)
+        points = _spread_over(topology, places)
         lacking = np.count_nonzero(np.isnan(points[:, 0]))
-        if is_asked and lacking == graph.node_count > 0:
+        if is_asked and lacking == len(topology.labels) > 0:
             raise InputError(f"{places.source}: it gives no coordinates for any node of the network")
         if is_asked and lacking:
             warnings.warn(f"{places.source}: no coordinates for {lacking:,} node(s)", stacklevel=2)
     else:
-        points = _from_arc_ends(graph, links.table, shapes)
-    if not np.isnan(points).all():
-        graph._coordinates = points
-        # Shapes from the source may be in another projection than the nodes that were asked for.
-        graph._shapes = _oriented(graph, points, shapes, check=is_asked)
+        points = _from_arc_ends(topology, links.table, shapes)
+    if np.isnan(points).all():
+        return Geometry()
+    if shapes:
+        shapes += [shapes[link][::-1] for link in links.two_way_rows()]
+    # Shapes from the source may be in another projection than the nodes that were asked for.
+    return Geometry(points, _oriented(topology, points, shapes, check=is_asked))
 
 
-def _spread_over(graph: IntervalGraph, places: Places) -> Floats:
+def _spread_over(topology: Topology, places: Places) -> Floats:
     rows = {node: row for row, node in enumerate(places.nodes)}
     if len(rows) < len(places.nodes):
         last = places.points[[rows[node] for node in places.nodes]]
@@ -107,13 +110,13 @@ def _spread_over(graph: IntervalGraph, places: Places) -> Floats:
                 f"{places.source}: node {places.nodes[int(moved.argmax())]!r} has two different places"
             )
     padded = np.vstack([places.points, [np.nan, np.nan]])
-    return padded[np.array([rows.get(str(node), -1) for node in graph.nodes], np.intp)]
+    return padded[np.array([rows.get(str(node), -1) for node in topology.labels.of(slice(None))], np.intp)]
 
 
-def _from_arc_ends(graph: IntervalGraph, table: Table, shapes: list[Floats]) -> Floats:
+def _from_arc_ends(topology: Topology, table: Table, shapes: list[Floats]) -> Floats:
     """From columns such as tail_x and from_lat, or else from shapes that all run from tail to head."""
-    points = np.full((graph.node_count, 2), np.nan)
-    nodes = np.concatenate([graph._tail[: table.size], graph._head[: table.size]])
+    points = np.full((len(topology.labels), 2), np.nan)
+    nodes = np.concatenate([topology.tail[: table.size], topology.head[: table.size]])
     for ends in _END_NAMES:
         for axes in _AXIS_NAMES:
             columns = [
@@ -148,13 +151,12 @@ def _shape(cell: Any) -> Floats:
     return _NO_SHAPE
 
 
-def _oriented(graph: IntervalGraph, points: Floats, shapes: list[Floats], *, check: bool) -> Shapes | None:
+def _oriented(topology: Topology, points: Floats, shapes: list[Floats], *, check: bool) -> Shapes | None:
     if not any(map(len, shapes)):
         return None
-    shapes = shapes + [shapes[link][::-1] for link in graph._origin.both_ways]
     drawn = np.flatnonzero(list(map(len, shapes)))
     ends = np.array([shapes[arc][[0, -1]] for arc in drawn])
-    nodes = np.stack([points[graph._tail[drawn]], points[graph._head[drawn]]], axis=1)
+    nodes = np.stack([points[topology.tail[drawn]], points[topology.head[drawn]]], axis=1)
     along, against = (np.abs(ends - order).sum(axis=(1, 2)) for order in (nodes, nodes[:, ::-1]))
     if check and np.any(np.minimum(along, against) > np.ptp(ends, axis=(0, 1)).sum()):
         return None

@@ -4,12 +4,12 @@ import re
 import warnings
 from collections.abc import Sequence
 
-from robustsp.graph import IntervalGraph
 from robustsp.io.links import FLAG_WORDS, Links
+from robustsp.io.tables.cells import as_text
 from robustsp.io.tables.names import Header, plain
 from robustsp.io.tables.numbers import GAPS, is_number
-from robustsp.io.tables.cells import as_text
 from robustsp.io.tables.units import PACES, cost_unit_in, is_speed, unit_in
+from robustsp.labels import Labels
 
 _ROUNDED = re.compile(r"[0-9](?:[.,][0-9]+)?[eE]\+[0-9]+")
 _TRAVEL_TIME = re.compile(r".*(?:traveltime|journeytime|duration).*|tt(?:s|sec|min)?")
@@ -46,9 +46,9 @@ def warn_of_speeds(header: Header, columns: Sequence[int], unit: str) -> None:
             return
 
 
-def warn_of_labels(graph: IntervalGraph, source: str) -> None:
+def warn_of_labels(nodes: Labels, source: str) -> None:
     """Spreadsheets and frames write one node as 7 and 7.0, round long ids, and fill gaps with words."""
-    labels = graph.nodes if graph._labels.values.dtype == object else []
+    labels = nodes.values.tolist() if nodes.values.dtype == object else []
     seen: dict[str, object] = {}
     for label in labels:
         twin = seen.setdefault(as_text(label).removesuffix(".0"), label)

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from robustsp._support.arrays import Floats
 from robustsp.errors import InputError
-from robustsp.io.tables.numbers import parse
 from robustsp.io.options import Options
 from robustsp.io.tables.cells import Table
+from robustsp.io.tables.numbers import parse
 from robustsp.io.tables.units import METRES, unit_in
-from robustsp.labels import Label
+from robustsp.labels import NodeLabel
 
 FLAG_WORDS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 
@@ -39,8 +39,8 @@ class Links:
     end_columns: Sequence[int] = ()
     both_ways: NDArray[np.bool_] | None = None
     keys: NDArray[Any] | None = None
-    zones: Iterable[Label] = ()
-    nodes: Iterable[Label] = ()
+    zones: Iterable[NodeLabel] = ()
+    nodes: Iterable[NodeLabel] = ()
     places: Places | None = None
     # What the format itself says of costs: both bounds, or one weight, and the units that it counts in.
     bounds: tuple[Floats, Floats] | None = None

@@ -10,23 +10,25 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from robustsp.errors import ArcError, InputError
-from robustsp.graph import IntervalGraph, Origin
+from robustsp.graph import IntervalGraph, Parts, assemble
+from robustsp.io.coordinates import locate
+from robustsp.io.doubts import warn_of_directions, warn_of_labels
+from robustsp.io.files.limits import check_limit
+from robustsp.io.files.opening import File, is_file, open_file
 from robustsp.io.formats import gmns
 from robustsp.io.formats.attributed import networkx_links
-from robustsp.io.coordinates import locate
 from robustsp.io.formats.dimacs import read_dimacs
-from robustsp.io.doubts import warn_of_directions, warn_of_labels
-from robustsp.io.files.opening import File, is_file, open_file
-from robustsp.io.tables.frames import library_of
 from robustsp.io.formats.graphml import read_graphml
-from robustsp.io.intervals.rules import with_intervals
-from robustsp.io.files.limits import check_limit
-from robustsp.io.links import Links, flags, table_links
-from robustsp.io.options import Options
 from robustsp.io.formats.osm import read_osm
 from robustsp.io.formats.sparse import is_sparse, sparse_links
-from robustsp.io.tables.reading import memory_table, read_table
 from robustsp.io.formats.tntp import read_tntp
+from robustsp.io.intervals.rules import with_intervals
+from robustsp.io.links import Links, flags, table_links
+from robustsp.io.options import Options
+from robustsp.io.tables.frames import library_of
+from robustsp.io.tables.reading import memory_table, read_table
+from robustsp.parts.attributes import LinkAttributes
+from robustsp.parts.topology import Topology
 
 FORMATS = ("table", "tntp", "dimacs", "gmns", "graphml", "osm")
 
@@ -102,10 +104,13 @@ def graph_from(source: Any, options: Options) -> IntervalGraph:
     # A cost that overflows or is undefined is reported with its place when the graph is built.
     with np.errstate(all="ignore"):
         links = with_intervals(_with_directions(_read_links(source, options), options), options)
-        graph = _build(links, options)
-        locate(graph, links, options)
+        topology = _topology(links)
+        attributes = LinkAttributes(
+            links.two_way_rows(), links.ids(options), links.keys, _metres(links, options)
+        )
+        geometry = locate(topology, links, options)
     options.check_all_used(links.table.header.source)
-    return graph
+    return assemble(Parts(topology, geometry, attributes))
 
 
 def _read_links(source: Any, options: Options) -> Links:
@@ -166,7 +171,7 @@ def _format_of(file: File) -> str:
     return "table"
 
 
-def _build(links: Links, options: Options) -> IntervalGraph:
+def _topology(links: Links) -> Topology:
     assert links.bounds is not None
     table, (lower, upper) = links.table, links.bounds
     back = links.two_way_rows()
@@ -176,14 +181,13 @@ def _build(links: Links, options: Options) -> IntervalGraph:
         reverse = [links.head, links.tail, lower, upper]
         columns = [_append(ahead, behind[back]) for ahead, behind in zip(columns, reverse, strict=True)]
     try:
-        graph = IntervalGraph(*columns, zones=links.zones, nodes=links.nodes)
+        topology = Topology.from_columns(*columns, zones=links.zones, nodes=links.nodes)
     except ArcError as error:
         row = error.arc if error.arc < table.size else int(back[error.arc - table.size])
         raise table.error(row, error.cause) from None
-    check_limit(table.header.source, graph.node_count, "nodes")
-    warn_of_labels(graph, table.header.source)
-    graph._origin = Origin(back, links.ids(options), links.keys, _metres(links, options))
-    return graph
+    check_limit(table.header.source, len(topology.labels), "nodes")
+    warn_of_labels(topology.labels, table.header.source)
+    return topology
 
 
 def _append(first: Any, second: Any) -> Any:

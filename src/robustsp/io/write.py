@@ -8,11 +8,12 @@ from typing import IO, Any
 
 import numpy as np
 
-from robustsp.errors import InputError
-from robustsp.graph import IntervalGraph, require_graph
-from robustsp.io.tables.escaping import escape_cell
-from robustsp.io.tables.cells import as_text
 from robustsp._support.atomic_write import whole_file
+from robustsp.errors import InputError
+from robustsp.graph import IntervalGraph, Parts, parts_of
+from robustsp.io.tables.cells import as_text
+from robustsp.io.tables.escaping import escape_cell
+from robustsp.labels import NodeLabel
 
 
 def write_graph(graph: IntervalGraph, destination: str | os.PathLike[str] | IO[str]) -> None:
@@ -21,10 +22,10 @@ def write_graph(graph: IntervalGraph, destination: str | os.PathLike[str] | IO[s
     The destination is an open text file or a path; a name with .tsv gives tabs, and one that
     ends in .gz is compressed. Ids, lengths, zones and geometry go in further columns.
     """
-    require_graph(graph)
+    parts = parts_of(graph)
     if not (isinstance(destination, str | os.PathLike) or hasattr(destination, "write")):
         raise InputError(f"destination must be a path or an open text file, not {destination!r}")
-    columns = _columns(graph)
+    columns = _columns(parts)
     with ExitStack() as stack:
         delimiter = ","
         if isinstance(destination, str | os.PathLike):
@@ -38,41 +39,42 @@ def write_graph(graph: IntervalGraph, destination: str | os.PathLike[str] | IO[s
         writer.writerows(zip(*columns.values(), strict=True))
 
 
-def _columns(graph: IntervalGraph) -> dict[str, Iterable[object]]:
+def _columns(parts: Parts) -> dict[str, Iterable[object]]:
+    topology, geometry = parts.topology, parts.geometry
     # A node that no arc touches becomes a free loop after the last arc, which changes no answer.
-    alone = np.setdiff1d(np.arange(graph.node_count), np.concatenate([graph._tail, graph._head]))
-    ends = {"tail": np.concatenate([graph._tail, alone]), "head": np.concatenate([graph._head, alone])}
-    cells = _label_cells(graph)
+    alone = np.setdiff1d(np.arange(len(parts.labels)), np.concatenate([topology.tail, topology.head]))
+    ends = {"tail": np.concatenate([topology.tail, alone]), "head": np.concatenate([topology.head, alone])}
+    cells = _label_cells(parts.labels.of(slice(None)))
     columns: dict[str, Iterable[object]] = {end: cells[nodes] for end, nodes in ends.items()}
-    for name, costs in (("lower", graph.lower), ("upper", graph.upper)):
+    for name, costs in (("lower", topology.lower), ("upper", topology.upper)):
         columns[name] = map(as_text, costs.tolist() + [0.0] * len(alone))
-    origin, blanks = graph._origin, [""] * len(alone)
-    if origin.ids is not None:
-        columns["arc_id"] = [*map(escape_cell, origin.per_arc(np.array(origin.ids, object))), *blanks]
-    if origin.metres is not None:
-        columns["length_m"] = [*map(as_text, origin.per_arc(origin.metres).tolist()), *blanks]
-    if len(graph._zones):
+    attributes, blanks = parts.attributes, [""] * len(alone)
+    if attributes.ids is not None:
+        columns["arc_id"] = [*map(escape_cell, attributes.per_arc(np.array(attributes.ids, object))), *blanks]
+    if attributes.metres is not None:
+        columns["length_m"] = [*map(as_text, attributes.per_arc(attributes.metres).tolist()), *blanks]
+    if len(topology.zones):
         for end, nodes in ends.items():
-            columns[f"{end}_is_zone"] = np.isin(nodes, graph._zones).astype(int).tolist()
-    if graph._coordinates is not None:
+            columns[f"{end}_is_zone"] = np.isin(nodes, topology.zones).astype(int).tolist()
+    if geometry.coordinates is not None:
         for end, nodes in ends.items():
-            for axis, values in zip("xy", graph._coordinates[nodes].T, strict=True):
+            for axis, values in zip("xy", geometry.coordinates[nodes].T, strict=True):
                 columns[f"{end}_{axis}"] = map(as_text, values.tolist())
-    if graph._shapes is not None:
-        shapes = [_linestring(graph._shapes[arc].tolist()) for arc in range(graph.arc_count)]
+    if geometry.shapes is not None:
+        shapes = [_linestring(geometry.shapes[arc].tolist()) for arc in range(len(topology.tail))]
         columns["geometry"] = shapes + blanks
     return columns
 
 
-def _label_cells(graph: IntervalGraph) -> np.ndarray[Any, Any]:
+def _label_cells(nodes: list[NodeLabel]) -> np.ndarray[Any, Any]:
     seen: set[str] = set()
-    for text in map(str, graph.nodes):
+    for text in map(str, nodes):
         if not text or text != text.strip() or "\r" in text or "\0" in text:
             raise InputError(f"the node label {text!r} would not read back from a table; rename the node")
         if text in seen:
             raise InputError(f"two different nodes are both written {text}; rename one")
         seen.add(text)
-    return np.array(list(map(escape_cell, graph.nodes)), object)
+    return np.array(list(map(escape_cell, nodes)), object)
 
 
 def _linestring(points: list[list[float]]) -> str:

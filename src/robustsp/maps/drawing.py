@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from robustsp._support.arrays import Floats, Indices
-from robustsp.graph import IntervalGraph
+from robustsp.graph import IntervalGraph, parts_of
 from robustsp.maps.geography import has_coordinates, off_the_globe
 from robustsp.maps.layout import layout
+from robustsp.parts.topology import Topology
 
 # Up to this many nodes, a network is drawn as a diagram, with arrows and every label.
 _DIAGRAM_NODES = 40
@@ -20,21 +21,22 @@ class Drawing:
     """`aspect` is the length of a unit of y in units of x."""
 
     def __init__(self, graph: IntervalGraph) -> None:
-        self.graph = graph
-        self.is_map = has_coordinates(graph)
+        self.graph, self.parts = graph, parts_of(graph)
+        self.is_map = has_coordinates(self.parts)
         self.is_diagram = graph.node_count <= _DIAGRAM_NODES
-        self.points = graph._coordinates if self.is_map and graph._coordinates is not None else layout(graph)
+        given = self.parts.geometry.coordinates
+        self.points = given if self.is_map and given is not None else layout(graph)
         self.is_geographic = self.is_map and not len(off_the_globe(self.points))
         self._wraps = self.is_geographic and _spans_antimeridian(self.points[:, 0])
         self.points = self._unwrapped(self.points)
         self.aspect = 1.0
-        self._bends = _bends(graph) if self.is_diagram else None
+        self._bends = _bends(self.parts.topology) if self.is_diagram else None
 
     def line(self, arc: int) -> Floats:
-        graph = self.graph
-        if self.is_map and graph._shapes is not None and len(graph._shapes[arc]) > 2:
-            return self._unwrapped(graph._shapes[arc])
-        ends = self.points[[graph._tail[arc], graph._head[arc]]]
+        topology, shapes = self.parts.topology, self.parts.geometry.shapes
+        if self.is_map and shapes is not None and len(shapes[arc]) > 2:
+            return self._unwrapped(shapes[arc])
+        ends = self.points[[topology.tail[arc], topology.head[arc]]]
         if self._bends is None:
             return ends
         along, (dx, dy) = np.linspace(0, 1, 21)[:, None], ends[1] - ends[0]
@@ -61,21 +63,21 @@ class Drawing:
 
     def arcs_within(self, low: Floats, high: Floats) -> Indices:
         """The open arcs that come near this view."""
-        graph, slack = self.graph, (high - low) / 4
-        ends = self.points[graph._tail], self.points[graph._head]
+        topology, slack = self.parts.topology, (high - low) / 4
+        ends = self.points[topology.tail], self.points[topology.head]
         near = (np.maximum(*ends) >= low - slack) & (np.minimum(*ends) <= high + slack)
-        shown = near.all(axis=1) & (graph._lower < np.inf)
+        shown = near.all(axis=1) & (topology.lower < np.inf)
         if self.is_diagram:
             # A loop has no direction for its arrow.
-            shown &= graph._tail != graph._head
+            shown &= topology.tail != topology.head
         return np.flatnonzero(shown).astype(np.int32)
 
     def free_side(self, node: int, route_arcs: list[int]) -> tuple[float, float]:
         """Where a label fits: the direction through the widest gap between the lines around a node."""
-        graph = self.graph
+        topology = self.parts.topology
         if self.is_diagram:
             others = self.points[
-                np.append(graph._head[graph._tail == node], graph._tail[graph._head == node])
+                np.append(topology.head[topology.tail == node], topology.tail[topology.head == node])
             ]
         else:
             others = np.concatenate([np.empty((0, 2)), *map(self.line, route_arcs)])
@@ -99,12 +101,12 @@ def _spans_antimeridian(longitudes: Floats) -> bool:
     return bool(np.ptp(known) > 180 > np.ptp(known % 360))
 
 
-def _bends(graph: IntervalGraph) -> Floats:
+def _bends(topology: Topology) -> Floats:
     """How far each arc bows to its right, so that parallel and opposite arcs can be told apart."""
     arcs: dict[tuple[int, int], list[int]] = {}
-    for arc, ends in enumerate(zip(graph._tail.tolist(), graph._head.tolist(), strict=True)):
+    for arc, ends in enumerate(zip(topology.tail.tolist(), topology.head.tolist(), strict=True)):
         arcs.setdefault(ends, []).append(arc)
-    bends = np.zeros(graph.arc_count)
+    bends = np.zeros(len(topology.tail))
     for (tail, head), group in arcs.items():
         first = 0.5 if (head, tail) in arcs else (1 - len(group)) / 2
         bends[group] = _BEND * (first + np.arange(len(group)))

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from robustsp.errors import InputError
-from robustsp._support.extras import require
 from robustsp._support.atomic_write import whole_file
+from robustsp._support.extras import require
+from robustsp.errors import InputError
 
 # Blue and vermilion stay apart for colour-blind readers.
 ROUTE_COLOUR, RIVAL_COLOUR, INK = "#0b5cad", "#e8590c", "#22262b"

@@ -4,11 +4,12 @@ import numpy as np
 
 from robustsp._support.arrays import Floats, Indices
 from robustsp.errors import InputError
-from robustsp.graph import IntervalGraph
+from robustsp.graph import Parts
 
 
-def has_coordinates(graph: IntervalGraph) -> bool:
-    return graph._coordinates is not None and bool(np.isfinite(graph._coordinates).all(axis=1).any())
+def has_coordinates(parts: Parts) -> bool:
+    points = parts.geometry.coordinates
+    return points is not None and bool(np.isfinite(points).all(axis=1).any())
 
 
 def off_the_globe(points: Floats) -> Indices:
@@ -16,17 +17,18 @@ def off_the_globe(points: Floats) -> Indices:
     return np.flatnonzero((np.abs(points) > (180, 90)).any(axis=1)).astype(np.int32)
 
 
-def require_geographic(graph: IntervalGraph, purpose: str) -> Floats:
+def require_geographic(parts: Parts, purpose: str) -> Floats:
     """The longitude and latitude of each node."""
-    if graph._coordinates is None or not has_coordinates(graph):
+    points = parts.geometry.coordinates
+    if points is None or not has_coordinates(parts):
         raise InputError(
             f"{purpose} needs the nodes' coordinates, and this network has none; "
             "give a table of them with --nodes FILE (in Python, nodes=)"
         )
-    if len(strays := off_the_globe(graph._coordinates)):
-        x, y = graph._coordinates[strays[0]]
+    if len(strays := off_the_globe(points)):
+        x, y = points[strays[0]]
         raise InputError(
-            f"{purpose} needs longitude and latitude, but node {graph._labels_of(strays[:1])[0]!r} is at "
+            f"{purpose} needs longitude and latitude, but node {parts.labels.of(strays[:1])[0]!r} is at "
             f"x = {x:.10g}, y = {y:.10g}; convert the coordinates to WGS 84 degrees, with longitude as x"
         )
-    return graph._coordinates
+    return points

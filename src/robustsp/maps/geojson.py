@@ -8,8 +8,8 @@ import numpy as np
 
 from robustsp._support.arrays import Floats
 from robustsp.errors import InputError
-from robustsp.graph import IntervalGraph
-from robustsp.labels import Label
+from robustsp.graph import IntervalGraph, Parts, parts_of
+from robustsp.labels import NodeLabel
 from robustsp.maps.geography import off_the_globe, require_geographic
 from robustsp.result import Evaluation, Result, require_route
 
@@ -20,7 +20,7 @@ def to_geojson(graph: IntervalGraph, result: Evaluation) -> dict[str, Any]:
     They follow the streets where the network has their shapes. Labels are given as text.
     """
     require_route(graph, result)
-    require_geographic(graph, "GeoJSON")
+    require_geographic(parts_of(graph), "GeoJSON")
     figures = {name: getattr(result, name) for name in ("regret", "best_case_cost", "worst_case_cost")}
     if isinstance(result, Result):
         figures |= {"lower_bound": result.lower_bound, "status": result.status.value}
@@ -36,21 +36,21 @@ def to_geojson(graph: IntervalGraph, result: Evaluation) -> dict[str, Any]:
 
 
 def _feature(
-    graph: IntervalGraph, role: str, nodes: list[Label], arcs: list[int], figures: dict[str, Any]
+    graph: IntervalGraph, role: str, nodes: list[NodeLabel], arcs: list[int], figures: dict[str, Any]
 ) -> dict[str, Any]:
     return {
         "type": "Feature",
-        "geometry": _geometry(graph, role, nodes, arcs),
+        "geometry": _geometry(parts_of(graph), role, nodes, arcs),
         "properties": {"role": role, **figures, "nodes": list(map(str, nodes)), "arcs": list(arcs)},
     }
 
 
-def _geometry(graph: IntervalGraph, role: str, nodes: list[Label], arcs: list[int]) -> dict[str, Any] | None:
+def _geometry(parts: Parts, role: str, nodes: list[NodeLabel], arcs: list[int]) -> dict[str, Any] | None:
     if not nodes:
         return None
-    assert graph._coordinates is not None
-    stops = graph._coordinates[[graph._labels.index(node) for node in nodes]]
-    points = _joined(list(map(graph._arc_points, arcs))) if arcs else stops
+    assert parts.geometry.coordinates is not None
+    stops = parts.geometry.coordinates[[parts.labels.index(node) for node in nodes]]
+    points = _joined(list(map(parts.arc_points, arcs))) if arcs else stops
     if np.isnan(points).any():
         node = nodes[np.isnan(stops).any(axis=1).argmax()]
         raise InputError(
@@ -63,10 +63,10 @@ def _geometry(graph: IntervalGraph, role: str, nodes: list[Label], arcs: list[in
         )
     if len(points) == 1:
         return {"type": "Point", "coordinates": points[0].tolist()}
-    parts = _cut_at_antimeridian(points.tolist())
-    if len(parts) == 1:
-        return {"type": "LineString", "coordinates": parts[0]}
-    return {"type": "MultiLineString", "coordinates": parts}
+    pieces = _cut_at_antimeridian(points.tolist())
+    if len(pieces) == 1:
+        return {"type": "LineString", "coordinates": pieces[0]}
+    return {"type": "MultiLineString", "coordinates": pieces}
 
 
 def _joined(lines: list[Floats]) -> Floats:

@@ -5,7 +5,7 @@ import numpy as np
 from robustsp._core import Network, Search
 from robustsp._support.arrays import Floats
 from robustsp.errors import InputError
-from robustsp.graph import IntervalGraph
+from robustsp.graph import IntervalGraph, parts_of
 
 _MOST_NODES = 500
 _ROUNDS = 200
@@ -39,7 +39,8 @@ def layout(graph: IntervalGraph) -> Floats:
 
 def _hops(graph: IntervalGraph) -> Floats:
     ones = np.ones(2 * graph.arc_count)
-    both_ways = np.append(graph._tail, graph._head), np.append(graph._head, graph._tail)
+    tail, head = parts_of(graph).topology.tail, parts_of(graph).topology.head
+    both_ways = np.append(tail, head), np.append(head, tail)
     search = Search(Network(graph.node_count, *both_ways, ones, ones))
     hops = np.array([search.distances(node, ones) for node in range(graph.node_count)])
     hops[hops == np.inf] = hops[hops < np.inf].max() + 1

@@ -8,12 +8,12 @@ import numpy as np
 from robustsp._support.arrays import Floats, Indices
 from robustsp._support.earth import RADIUS_METRES
 from robustsp._support.extras import require
+from robustsp._support.text import label_text
 from robustsp.graph import IntervalGraph, require_graph
-from robustsp.labels import Label
+from robustsp.labels import NodeLabel
 from robustsp.maps.drawing import Drawing
 from robustsp.maps.figures import INK, RIVAL_COLOUR, ROUTE_COLOUR, VERBATIM, axes_or_new
 from robustsp.result import Evaluation, Result, Status, require_route
-from robustsp._support.text import label_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -65,7 +65,7 @@ def _draw(ax: Any, drawing: Drawing, result: Evaluation | None, credit: str) -> 
 
 
 def _draw_network(ax: Any, drawing: Drawing, arcs: Indices) -> None:
-    lower, upper = drawing.graph._lower[arcs], drawing.graph._upper[arcs]
+    lower, upper = drawing.graph.lower[arcs], drawing.graph.upper[arcs]
     shares = np.divide(upper - lower, upper, out=np.zeros(len(arcs)), where=upper > 0)
     # The less certain of a street's two directions is drawn last, and so is the one that shows.
     order = np.argsort(shares, kind="stable")
@@ -113,7 +113,7 @@ def _draw_result(ax: Any, drawing: Drawing, result: Evaluation) -> None:
         # Thinner and on top, so that both show where they share a street.
         handles.append(_draw_path(ax, drawing, result.rival_arcs, name, RIVAL_COLOUR, width=1.9, zorder=4))
     for label, role, marker in ((result.nodes[0], "source", "o"), (result.nodes[-1], "target", "s")):
-        point = drawing.points[drawing.graph._labels.index(label)]
+        point = drawing.points[drawing.parts.labels.index(label)]
         style = {"markersize": 9, "color": INK, "markeredgecolor": "white", "markeredgewidth": 1.4}
         handles += ax.plot(*point, marker, label=role, zorder=6, **style)
     below = {"loc": "upper left", "bbox_to_anchor": (0, 0), "borderaxespad": 0.3}
@@ -145,11 +145,11 @@ def _draw_arrow(ax: Any, line: Floats, colour: Any, size: float, zorder: int) ->
     ax.annotate("", line[tip], line[tip - 1], arrowprops={"color": colour, **head}, zorder=zorder)
 
 
-def _draw_label(ax: Any, drawing: Drawing, label: Label, route_arcs: list[int]) -> None:
+def _draw_label(ax: Any, drawing: Drawing, label: NodeLabel, route_arcs: list[int]) -> None:
     text = label_text(label)
     if len(text) > _LONGEST_LABEL:
         text = text[: _LONGEST_LABEL - 1] + "\N{HORIZONTAL ELLIPSIS}"
-    node = drawing.graph._labels.index(label)
+    node = drawing.parts.labels.index(label)
     x, y = drawing.free_side(node, route_arcs)
     beside = {
         "xytext": (10 * x, 10 * y),

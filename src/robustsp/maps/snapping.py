@@ -11,8 +11,8 @@ from robustsp._core import Search
 from robustsp._support.arrays import Floats
 from robustsp._support.earth import metres_between
 from robustsp.errors import InputError, NoPathError
-from robustsp.graph import IntervalGraph, require_graph
-from robustsp.labels import Label
+from robustsp.graph import IntervalGraph, Parts, parts_of
+from robustsp.labels import NodeLabel
 from robustsp.maps.geography import require_geographic
 
 
@@ -20,7 +20,7 @@ from robustsp.maps.geography import require_geographic
 class Snap:
     """A node, and how far it is from the place that was asked for."""
 
-    node: Label
+    node: NodeLabel
     metres: float
 
 
@@ -29,26 +29,25 @@ def snap(
     *,
     source_at: tuple[float, float] | None = None,
     target_at: tuple[float, float] | None = None,
-    source: Label | None = None,
-    target: Label | None = None,
+    source: NodeLabel | None = None,
+    target: NodeLabel | None = None,
 ) -> tuple[Snap, Snap]:
     """The source and target nearest to two places, each (latitude, longitude), that a route joins.
 
     Nearest means that the two distances have the least sum, so a node in a cut-off car park is
     passed over unless the other end is there too. Either end can be given as a node instead.
     """
-    require_graph(graph)
+    parts = parts_of(graph)
     # For each end, the distance of each node of the network; infinite once it is out of the running.
-    metres = _candidates(graph, "source", source, source_at), _candidates(graph, "target", target, target_at)
-    searches = Search(graph._network), Search(graph._network, backward=True)
-    # A route ends at a zone's twin, and the twins are numbered after the nodes.
-    owners = np.concatenate([np.arange(graph.node_count), graph._zones], dtype=np.int32)
+    metres = _candidates(parts, "source", source, source_at), _candidates(parts, "target", target, target_at)
+    network, owners = parts.network, parts.network.user_nodes
+    searches = Search(network.csr), Search(network.csr, backward=True)
     best: dict[int, tuple[int, float]] = {}
     least, side = math.inf, 0
     while metres[0].min() + metres[1].min() < least:
         near = int(metres[side].argmin())
-        reached = searches[side].distances(near, graph._lower) < np.inf
-        # The empty route joins a zone to its twin.
+        reached = searches[side].distances(near, network.arcs.lower) < np.inf
+        # The empty route joins a node's departure to its arrival.
         partners = np.where(reached | (owners == owners[near]), metres[1 - side], np.inf)
         far = int(partners.argmin())
         if metres[side][near] + partners[far] < least:
@@ -60,23 +59,24 @@ def snap(
     if not best:
         ends = ("any node with coordinates" if node is None else node for node in (source, target))
         raise NoPathError("no path leads from {} to {}".format(*ends))
-    labels = graph._labels_of(owners[[best[0][0], best[1][0]]])
+    labels = parts.labels.of(owners[[best[0][0], best[1][0]]])
     return Snap(node=labels[0], metres=float(best[0][1])), Snap(node=labels[1], metres=float(best[1][1]))
 
 
-def _candidates(graph: IntervalGraph, role: str, node: Label | None, place: object) -> Floats:
+def _candidates(parts: Parts, role: str, node: NodeLabel | None, place: object) -> Floats:
     if (node is None) == (place is None):
         raise InputError(f"give either {role} or {role}_at")
-    metres = np.full(graph._network.node_count, np.inf)
+    topology, network = parts.topology, parts.network
+    metres = np.full(network.csr.node_count, np.inf)
     if node is not None:
-        nodes, distances = np.array([graph._labels.index(node, role)]), np.zeros(1)
+        nodes, distances = np.array([parts.labels.index(node, role)]), np.zeros(1)
     else:
         latitude, longitude = check_place(place, f"{role}_at")
-        points = require_geographic(graph, "snapping to a place")
-        usable = (graph._lower < np.inf) & (graph._tail != graph._head)
-        nodes = np.unique((graph._tail if role == "source" else graph._head)[usable])
+        points = require_geographic(parts, "snapping to a place")
+        usable = (topology.lower < np.inf) & (topology.tail != topology.head)
+        nodes = np.unique((topology.tail if role == "source" else topology.head)[usable])
         distances = np.nan_to_num(metres_between((longitude, latitude), points[nodes]), nan=np.inf)
-    metres[nodes if role == "source" else graph._arrival[nodes]] = distances
+    metres[(network.departure if role == "source" else network.arrival)[nodes]] = distances
     return metres
 
 

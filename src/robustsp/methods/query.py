@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from robustsp._core import Workspace
 from robustsp._support.arrays import Floats, Indices
 from robustsp.errors import SolverError
+from robustsp.parts.network import Arcs
 from robustsp.result import Round, Status
 
 # "optimal" allows this share of the regret, plus this share of the route's upper cost.
@@ -18,16 +19,6 @@ ROUNDING_AIM = 1e-12
 
 def tolerance(regret: float, upper_cost: float) -> float:
     return RELATIVE_TOLERANCE * regret + ROUNDING_TOLERANCE * upper_cost
-
-
-@dataclass(frozen=True)
-class Arcs:
-    """The network as the kernels see it. Closed arcs have infinite costs."""
-
-    tail: Indices
-    head: Indices
-    lower: Floats
-    upper: Floats
 
 
 @dataclass(frozen=True)

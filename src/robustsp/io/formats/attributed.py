@@ -9,8 +9,8 @@ import numpy as np
 from robustsp.errors import InputError
 from robustsp.io.coordinates import places_in
 from robustsp.io.links import Links, Places
-from robustsp.io.tables.names import Header
 from robustsp.io.tables.cells import Table
+from robustsp.io.tables.names import Header
 from robustsp.labels import label_column
 
 

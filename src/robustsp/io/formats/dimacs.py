@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robustsp.errors import InputError
-from robustsp.io.files.opening import File, open_file
 from robustsp.io.files.limits import check_limit
+from robustsp.io.files.opening import File, open_file
 from robustsp.io.links import Links, Places
 from robustsp.io.options import Options
 from robustsp.io.tables.cells import Table

@@ -10,9 +10,9 @@ import numpy as np
 from robustsp.errors import InputError
 from robustsp.io.coordinates import read_places
 from robustsp.io.links import Links, flags, table_links
-from robustsp.io.tables.names import Header
 from robustsp.io.options import Options
 from robustsp.io.tables.cells import Table
+from robustsp.io.tables.names import Header
 from robustsp.io.tables.reading import side_table
 from robustsp.io.tables.units import METRES, PACES, unit_in
 

@@ -4,10 +4,10 @@ from typing import Any
 from xml.parsers.expat import XMLParserType
 
 from robustsp.errors import InputError
-from robustsp.io.formats.attributed import Edge, attribute_links
 from robustsp.io.files.opening import File
-from robustsp.io.links import Links
 from robustsp.io.files.safexml import xml_parser
+from robustsp.io.formats.attributed import Edge, attribute_links
+from robustsp.io.links import Links
 from robustsp.io.tables.cells import as_labels
 
 

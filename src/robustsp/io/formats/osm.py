@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from robustsp._support.earth import metres_along
-from robustsp.errors import InputError
 from robustsp._support.extras import require
-from robustsp.io.files.opening import File
+from robustsp.errors import InputError
 from robustsp.io.files.limits import check_limit
-from robustsp.io.links import Links, Places
+from robustsp.io.files.opening import File
+from robustsp.io.files.safexml import refuse_entities
 from robustsp.io.formats.pbf import refuse_zero_bytes
 from robustsp.io.intervals.road_classes import CLASSES
-from robustsp.io.files.safexml import refuse_entities
+from robustsp.io.links import Links, Places
 from robustsp.io.tables.cells import Table
 
 # From the most specific to the most general.

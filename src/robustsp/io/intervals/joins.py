@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robustsp.errors import InputError
-from robustsp.graph import Origin
-from robustsp.io.tables.names import USUAL, Header, plain
-from robustsp.io.tables.numbers import without_decimals
 from robustsp.io.options import Options
 from robustsp.io.tables.cells import Table
+from robustsp.io.tables.names import USUAL, Header, plain
+from robustsp.io.tables.numbers import without_decimals
+from robustsp.parts.attributes import LinkAttributes
 
 _PREFIX = re.compile(r"\A(?:edge|link|arc|segment|road)[ _-]?", re.IGNORECASE)
 
@@ -31,7 +31,7 @@ class Targets:
 
     tail: NDArray[Any]
     head: NDArray[Any]
-    origin: Origin
+    attributes: LinkAttributes
 
     def ends(self) -> list[tuple[str, ...]]:
         return list(zip(map(str, self.tail.tolist()), map(str, self.head.tolist()), strict=True))
@@ -39,7 +39,7 @@ class Targets:
 
 def key_columns(table: Table, targets: Targets, options: Options) -> list[int]:
     """One column of ids, or those of tail and head, and perhaps that of a multigraph's key."""
-    header, has_ids = table.header, targets.origin.ids is not None
+    header, has_ids = table.header, targets.attributes.ids is not None
     if options.given("join"):
         columns = header.select("join", options["join"])
         if not 1 <= len(columns) <= 3:
@@ -51,7 +51,7 @@ def key_columns(table: Table, targets: Targets, options: Options) -> list[int]:
     else:
         ids = _same_names(header, options, "id") or header.matching(USUAL["id"] - {"id"})
         ends = _same_names(header, options, "tail", "head") or _usual_ends(header)
-        if ends and targets.origin.keys is not None:
+        if ends and targets.attributes.keys is not None:
             ends += header.matching(["key"])[:1]
         # A column called just `id` may number the rows.
         columns = (ids[:1] if has_ids else []) or ends or ids[:1] or header.matching(["id"])[:1]
@@ -59,7 +59,7 @@ def key_columns(table: Table, targets: Targets, options: Options) -> list[int]:
         raise header.error("name the column of arc ids, or those of tail and head, with --join")
     if len(columns) == 1 and not has_ids:
         raise header.error("its rows name arcs by id, so name the network's column of ids with --id")
-    if len(columns) == 3 and targets.origin.keys is None:
+    if len(columns) == 3 and targets.attributes.keys is None:
         raise header.error("--join names a key, but the network's arcs have none")
     return columns
 
@@ -89,7 +89,7 @@ def join(table: Table, columns: list[int], targets: Targets) -> tuple[NDArray[np
     """Pairs of a row and a link, as two arrays. Rows of no link are counted in a warning."""
     written = list(zip(*map(table.texts, columns), strict=True))
     if len(columns) == 1:
-        links_of = _group((text,) for text in targets.origin.ids or ())
+        links_of = _group((text,) for text in targets.attributes.ids or ())
         links_of.pop(("",), None)
         matches = [_by_id(links_of, text) for (text,) in written]
     else:
@@ -108,13 +108,13 @@ def _by_id(links_of: dict[Any, list[int]], text: str) -> list[int]:
 
 
 def _by_ends(table: Table, written: list[Any], targets: Targets, *, with_keys: bool) -> list[list[int]]:
-    ends, keys = targets.ends(), targets.origin.keys
+    ends, keys = targets.ends(), targets.attributes.keys
     if with_keys and keys is not None:
         ends = [(*pair, str(key)) for pair, key in zip(ends, keys.tolist(), strict=True)]
     if written == ends:
         return [[link] for link in range(len(ends))]
     links_of = _group(ends)
-    for link in targets.origin.both_ways.tolist():
+    for link in targets.attributes.both_ways.tolist():
         tail, head, *key = ends[link]
         links_of.setdefault((head, tail, *key), links_of[ends[link]])
     matches = [links_of.get(key, []) for key in written]

@@ -6,9 +6,9 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from robustsp.errors import InputError
+from robustsp.io.files.limits import check_limit
 from robustsp.io.files.opening import File
 from robustsp.io.intervals.joins import bare_id
-from robustsp.io.files.limits import check_limit
 from robustsp.io.tables.cells import Column, Table
 
 

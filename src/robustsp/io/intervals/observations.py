@@ -11,17 +11,17 @@ from numpy.typing import NDArray
 from robustsp._support.arrays import Floats
 from robustsp._support.checks import checked_number
 from robustsp.errors import InputError
-from robustsp.graph import Origin
 from robustsp.io.files.opening import is_file, open_file
 from robustsp.io.intervals.joins import Targets, join, key_columns
-from robustsp.io.links import Links
-from robustsp.io.tables.names import USUAL
 from robustsp.io.intervals.json_observations import is_json, json_table
 from robustsp.io.intervals.observed_columns import observed_columns, speed_unit_of
+from robustsp.io.links import Links
 from robustsp.io.options import Options, as_list
 from robustsp.io.tables.cells import Table
+from robustsp.io.tables.names import USUAL
 from robustsp.io.tables.reading import side_table
 from robustsp.io.tables.units import PACES
+from robustsp.parts.attributes import LinkAttributes
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,9 @@ def own_observations(links: Links, options: Options) -> tuple[Links, list[Observ
 
 
 def joined_observations(links: Links, options: Options) -> list[Observations]:
-    targets = Targets(links.tail, links.head, Origin(links.two_way_rows(), links.ids(options), links.keys))
+    targets = Targets(
+        links.tail, links.head, LinkAttributes(links.two_way_rows(), links.ids(options), links.keys)
+    )
     sources = as_list(options["observations"])
     if not sources:
         raise InputError("--observations needs at least one table")
@@ -77,7 +79,7 @@ def _table(source: Any, targets: Targets, options: Options) -> Table:
         return side_table(source, options, roles)
     with open_file(source, options) as file:
         if is_json(file):
-            return replace(json_table(file, set(targets.origin.ids or ())), typed=True)
+            return replace(json_table(file, set(targets.attributes.ids or ())), typed=True)
         return side_table(file, options, roles)
 
 

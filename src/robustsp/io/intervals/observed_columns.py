@@ -4,8 +4,8 @@ import re
 import warnings
 
 from robustsp.io.doubts import warn_of_clock, warn_of_costs, warn_of_speeds
-from robustsp.io.tables.names import USUAL, Header, plain
 from robustsp.io.options import Options
+from robustsp.io.tables.names import USUAL, Header, plain
 from robustsp.io.tables.units import PACES, is_speed, unit_in
 
 _DESCRIPTIONS = {"", "name", "key", "lanes", "capacity", "geometry", "count", "n"}.union(

@@ -12,9 +12,9 @@ from robustsp._support.arrays import Floats
 from robustsp._support.checks import checked_number
 from robustsp.errors import InputError
 from robustsp.io.links import Links
-from robustsp.io.tables.names import Header
 from robustsp.io.options import Options
 from robustsp.io.tables.cells import Table
+from robustsp.io.tables.names import Header
 from robustsp.io.tables.units import PACES
 
 

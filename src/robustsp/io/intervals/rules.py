@@ -7,12 +7,12 @@ import numpy as np
 
 from robustsp._support.arrays import Floats
 from robustsp.errors import InputError
-from robustsp.io.intervals import road_classes as roads
 from robustsp.io.doubts import warn_of_clock, warn_of_costs, warn_of_speeds
-from robustsp.io.links import Links
-from robustsp.io.tables.names import USUAL
+from robustsp.io.intervals import road_classes as roads
 from robustsp.io.intervals.observations import joined_observations, own_observations, percentiles
+from robustsp.io.links import Links
 from robustsp.io.options import Options, flag
+from robustsp.io.tables.names import USUAL
 from robustsp.io.tables.units import PACES, unit_in
 
 _RULES = {

@@ -8,12 +8,12 @@ import numpy as np
 
 from robustsp._support.arrays import Floats
 from robustsp.errors import InputError
-from robustsp.graph import IntervalGraph, require_graph
-from robustsp.io.intervals.joins import Targets
+from robustsp.graph import IntervalGraph, parts_of
 from robustsp.io.files.limits import check_limit
-from robustsp.io.tables.names import USUAL
+from robustsp.io.intervals.joins import Targets
 from robustsp.io.intervals.observations import Observations, read_observations
 from robustsp.io.options import Options, as_list
+from robustsp.io.tables.names import USUAL
 
 
 def read_scenarios(
@@ -35,19 +35,18 @@ def read_scenarios(
     in the columns `scenario_key` (by default those named like day, date or timestamp) form one.
     """
     options = Options(locals())
-    require_graph(graph)
     return scenarios_from(graph, source, options)
 
 
 def scenarios_from(graph: IntervalGraph, source: Any, options: Options) -> Floats:
-    origin = graph._origin
-    count = graph.arc_count - len(origin.both_ways)
-    targets = Targets(graph.tail[:count], graph.head[:count], origin)
+    attributes = parts_of(graph).attributes
+    count = graph.arc_count - len(attributes.both_ways)
+    targets = Targets(graph.tail[:count], graph.head[:count], attributes)
 
     def metres() -> Floats:
-        if origin.metres is None:
+        if attributes.metres is None:
             raise InputError("speeds need lengths: read the network with --length and --length-unit")
-        return origin.metres
+        return attributes.metres
 
     parts = [
         _by_scenario(read_observations(one, targets, metres, options), count, options)
@@ -56,7 +55,7 @@ def scenarios_from(graph: IntervalGraph, source: Any, options: Options) -> Float
     if not parts:
         raise InputError("give at least one table of scenarios")
     times = np.concatenate(parts)
-    return np.concatenate([times, times[:, origin.both_ways]], axis=1)
+    return np.concatenate([times, times[:, attributes.both_ways]], axis=1)
 
 
 def _by_scenario(seen: Observations, link_count: int, options: Options) -> Floats:

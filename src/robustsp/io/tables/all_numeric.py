@@ -7,10 +7,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from robustsp.io.files.opening import File
-from robustsp.io.tables.heading import Rows
 from robustsp.io.files.limits import LIMITS
+from robustsp.io.files.opening import File
 from robustsp.io.tables.cells import Table
+from robustsp.io.tables.heading import Rows
 
 BLOCK_CHARACTERS = 2**18
 _DIGITS, _SIGNS = b"0123456789", b".+-eE"

@@ -8,10 +8,10 @@ from contextlib import suppress
 from itertools import islice
 
 from robustsp.errors import InputError
-from robustsp.io.files.opening import File
-from robustsp.io.tables.heading import SAMPLE_ROWS, Row, Rows, count_known, known_names, split_header
 from robustsp.io.files.limits import LIMITS
+from robustsp.io.files.opening import File
 from robustsp.io.options import Options
+from robustsp.io.tables.heading import SAMPLE_ROWS, Row, Rows, count_known, known_names, split_header
 
 # Of two that fit equally well the earlier wins: a comma may be a decimal mark, and a space part of a name.
 _DELIMITERS = "\t;|, "

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from robustsp.errors import InputError
 from robustsp._support.extras import require
-from robustsp.io.files.opening import File
+from robustsp.errors import InputError
 from robustsp.io.files.limits import check_limit
-from robustsp.io.tables.names import Header
+from robustsp.io.files.opening import File
 from robustsp.io.tables.cells import Column, Table
+from robustsp.io.tables.names import Header
 
 
 def library_of(source: object) -> set[str]:

@@ -9,9 +9,9 @@ from itertools import chain, islice
 from typing import TypeAlias
 
 from robustsp.errors import InputError
+from robustsp.io.options import Options
 from robustsp.io.tables.names import ALL_USUAL, Header, plain
 from robustsp.io.tables.numbers import is_number
-from robustsp.io.options import Options
 
 # The number of a row's first line, and its cells without the spaces around them.
 Row: TypeAlias = tuple[int, list[str]]

@@ -7,15 +7,15 @@ from dataclasses import replace
 from typing import Any
 
 from robustsp.errors import InputError
-from robustsp.io.tables.delimited import delimited_rows
-from robustsp.io.files.opening import File, is_file, open_file
-from robustsp.io.tables.frames import frame_table, parquet_table
-from robustsp.io.tables.heading import Rows
 from robustsp.io.files.limits import check_limit
-from robustsp.io.tables.names import Header
+from robustsp.io.files.opening import File, is_file, open_file
 from robustsp.io.options import Options
 from robustsp.io.tables.all_numeric import plain_table
 from robustsp.io.tables.cells import Table
+from robustsp.io.tables.delimited import delimited_rows
+from robustsp.io.tables.frames import frame_table, parquet_table
+from robustsp.io.tables.heading import Rows
+from robustsp.io.tables.names import Header
 from robustsp.io.tables.xlsx import xlsx_rows
 
 _ENDS = ("tail", "head")

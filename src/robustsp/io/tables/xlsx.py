@@ -7,16 +7,16 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
-from robustsp.errors import InputError
 from robustsp._support.extras import require
-from robustsp.io.files.opening import File
-from robustsp.io.tables.heading import Row, Rows, split_header
+from robustsp.errors import InputError
 from robustsp.io.files.limits import check_limit, check_unpacked
+from robustsp.io.files.opening import File
+from robustsp.io.files.safexml import refuse_entities
+from robustsp.io.options import Options
+from robustsp.io.tables.cells import as_text
+from robustsp.io.tables.heading import Row, Rows, split_header
 from robustsp.io.tables.names import USUAL, plain
 from robustsp.io.tables.numbers import AMBIGUOUS
-from robustsp.io.options import Options
-from robustsp.io.files.safexml import refuse_entities
-from robustsp.io.tables.cells import as_text
 
 _ROWS_IN_A_SHEET = 2**20
 

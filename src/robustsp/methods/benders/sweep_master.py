@@ -1,15 +1,16 @@
 """The recombining master, solved by the compiled sweep."""
 
 import math
+from dataclasses import dataclass
 
 from robustsp._clock import OutOfTime
-from robustsp.methods.sweep._sweep import Sweep
 from robustsp._support.arrays import Indices
 from robustsp.methods.benders.mixture import Mixture
 from robustsp.methods.benders.ties import CentralRivals, are_nearly_tied, are_tied
 from robustsp.methods.query import Query
+from robustsp.methods.sweep._allowance import OverMemoryLimit, Tangled
+from robustsp.methods.sweep._sweep import Sweep
 from robustsp.result import Status
-from robustsp.methods.sweep._budget import OverMemoryLimit, Tangled
 
 FIRST_BEAM = 8
 _BEAM_GROWTH = 8
@@ -19,21 +20,25 @@ WIDEST_HEURISTIC_BEAM = 4096
 _GAME_ITERATIONS, _ROUGH_GAME_ITERATIONS = 30, 5
 # Reduce again once the gap has shrunk to this share of what it was at the last reduction.
 _REDUCE_AT = 0.7
-TRIAL_PASSES = 4
+
+
+@dataclass(frozen=True)
+class Patience:
+    """When the master gives up. By default it never does."""
+
+    moves_per_road: float = math.inf
+    passes_among_near_ties: float = math.inf
 
 
 class SweepMaster:
-    def __init__(self, query: Query, rivals: Mixture, *, patient: bool, trial: bool) -> None:
-        """Unless patient, `solve` raises `Tangled` rather than build a stage graph out of all proportion.
-
-        In a trial, it also does so once near ties have held it up for some passes.
-        """
-        self._first_rivals, self._trial_passes = rivals, TRIAL_PASSES if trial else math.inf
+    def __init__(self, query: Query, rivals: Mixture, patience: Patience) -> None:
+        self._first_rivals, self._trial_passes = rivals, patience.passes_among_near_ties
+        self.gave_up = False
         self._query, self._route = query, query.route
         self._central = CentralRivals(query, rivals) if are_tied(query, rivals) else None
         if self._central:
             rivals = self._central.first_cuts()
-        self._sweep = Sweep(query.workspace, query.upper_cost, query.limits.memory, patient)
+        self._sweep = Sweep(query.workspace, query.upper_cost, query.limits.memory, patience.moves_per_road)
         for rival in rivals.paths:
             self._sweep.add_rival(rival)
         self._flow = self._reduced_by = rivals.flow()
@@ -50,6 +55,8 @@ class SweepMaster:
         try:
             self._build()
             return self._search()
+        except Tangled:
+            self.gave_up = True
         except OutOfTime:
             self._query.stopped_by = Status.TIME_LIMIT
         except OverMemoryLimit:
@@ -71,7 +78,8 @@ class SweepMaster:
         query, beam = self._query, FIRST_BEAM
         while not query.finished:
             if self._trial_passes == 0 and are_nearly_tied(query, self._first_rivals):
-                raise Tangled
+                self.gave_up = True
+                break
             self._trial_passes -= 1
             bound, walk, complete = self._sweep.search(query.cutoff, beam, beam > WIDEST_HEURISTIC_BEAM)
             query.raise_bound(bound)

@@ -9,8 +9,8 @@ import numpy as np
 from robustsp._clock import OutOfTime
 from robustsp._support.arrays import Indices
 from robustsp.methods.mip.highs import IntegerModel
-from robustsp.methods.query import Query
 from robustsp.methods.mip.solver_costs import SCALED_TOLERANCE, SolverCosts
+from robustsp.methods.query import Query
 
 # The routes that HiGHS hands in at the time limit get this long to be priced.
 _PRICING_SECONDS = 0.3

@@ -4,10 +4,10 @@ from robustsp._clock cimport Clock
 
 
 @cython.final
-cdef class Budget:
+cdef class Allowance:
     cdef Clock clock
     cdef size_t memory_limit
-    cdef bint patient
+    cdef double moves_per_road
     cdef size_t work  # in all, in the clock's units
 
     cdef int spend(self, size_t work) except -1 nogil

@@ -4,9 +4,6 @@ cimport cython
 
 from robustsp._clock cimport tick
 
-# Road networks stay below about 5.
-cdef size_t MOVES_PER_ROAD = 25
-
 
 class OverMemoryLimit(Exception):
     pass
@@ -17,9 +14,9 @@ class Tangled(Exception):
 
 
 @cython.final
-cdef class Budget:
-    def __cinit__(self, Clock clock not None, size_t memory_limit, bint patient):
-        self.clock, self.memory_limit, self.patient = clock, memory_limit, patient
+cdef class Allowance:
+    def __cinit__(self, Clock clock not None, size_t memory_limit, double moves_per_road):
+        self.clock, self.memory_limit, self.moves_per_road = clock, memory_limit, moves_per_road
 
     cdef int spend(self, size_t work) except -1 nogil:
         self.work += work
@@ -31,6 +28,6 @@ cdef class Budget:
         return 0
 
     cdef int allow_moves(self, size_t moves, size_t roads) except -1 nogil:
-        if not self.patient and moves > MOVES_PER_ROAD * roads:
+        if moves > self.moves_per_road * roads:
             raise Tangled()
         return 0

@@ -115,7 +115,7 @@ cdef class Game:
                         legs[last_leg - charges[j].leg].cost += charges[j].width * moves[i].flow
             self.rival.adapt()
             self.rival.play(weight)
-            self.graph.overlay.budget.spend(self.iteration_work())
+            self.graph.overlay.allowance.spend(self.iteration_work())
         self.flow.resize(last_leg + 1)
         for i in range(last_leg + 1):
             self.flow[i] = legs[last_leg - i].average

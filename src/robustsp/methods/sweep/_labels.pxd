@@ -5,14 +5,14 @@ from libcpp.vector cimport vector
 
 from robustsp._core cimport arc_t
 from robustsp.methods.sweep._bounds cimport Bounds
-from robustsp.methods.sweep._budget cimport Budget
+from robustsp.methods.sweep._allowance cimport Allowance
 from robustsp.methods.sweep._game cimport Game
 from robustsp.methods.sweep._order cimport SweepOrder
 from robustsp.methods.sweep._pareto cimport ParetoIndex
 from robustsp.methods.sweep._stages cimport StageGraph
 
 
-cdef struct Origin:
+cdef struct Parent:
     int move   # that made a label; NONE for the first
     int label  # from this one, counted over the whole pass
 
@@ -21,7 +21,7 @@ cdef struct Origin:
 cdef class LabelSearch:
     cdef StageGraph graph
     cdef SweepOrder order
-    cdef Budget budget
+    cdef Allowance allowance
     cdef Game game
     cdef Bounds bounds
     cdef ParetoIndex index
@@ -31,11 +31,11 @@ cdef class LabelSearch:
     cdef vector[vector[double]] blocks
     cdef size_t block_bytes
     cdef vector[int] first_label, moves_left  # by stage
-    cdef deque[Origin] origins                # by label
+    cdef deque[Parent] parents                # by label
 
     # The candidates for the stage in hand.
     cdef vector[double] candidates
-    cdef vector[Origin] candidate_origins
+    cdef vector[Parent] candidate_parents
     cdef vector[pair[double, int]] ranking  # each one's bound and number
 
     cdef vector[double] leg_cost  # the lower costs, except during extend()
@@ -45,7 +45,7 @@ cdef class LabelSearch:
     cdef size_t beam
     cdef bint proving
     cdef double dropped           # the least bound that the beam has cut off
-    cdef size_t last_game         # the budget's work at the end of it
+    cdef size_t last_game         # the allowance's work at the end of it
 
     cdef int run(self, double cutoff, size_t beam, bint proving, double rounding) except -1 nogil
     cdef int begin(self) except -1 nogil

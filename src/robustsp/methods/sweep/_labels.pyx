@@ -23,7 +23,7 @@ cdef size_t CROWD = 8  # fewer labels than this at a stage are not worth a game
 cdef class LabelSearch:
     def __cinit__(self, Game game not None, Bounds bounds not None):
         self.game, self.bounds, self.index = game, bounds, ParetoIndex()
-        self.graph, self.order, self.budget = game.graph, game.graph.order, game.graph.overlay.budget
+        self.graph, self.order, self.allowance = game.graph, game.graph.order, game.graph.overlay.allowance
 
     cdef int run(self, double cutoff, size_t beam, bint proving, double rounding) except -1 nogil:
         """Search for values below the cutoff, with at most `beam` labels at a stage.
@@ -36,7 +36,7 @@ cdef class LabelSearch:
         self.tie = rounding / self.graph.stages.size()
         self.begin()
         for stage in range(1, <int>self.graph.stages.size()):
-            self.candidate_origins.clear()
+            self.candidate_parents.clear()
             self.ranking.clear()
             self.bounds.choose_stage(stage)
             for i in range(self.graph.moves_into[stage], self.graph.moves_into[stage + 1]):
@@ -47,13 +47,13 @@ cdef class LabelSearch:
 
     cdef int begin(self) except -1 nogil:
         cdef size_t count = self.graph.stages.size(), i
-        self.dropped, self.last_game = INFINITY, self.budget.work
+        self.dropped, self.last_game = INFINITY, self.allowance.work
         self.ranking.clear()
         self.blocks.clear()
         self.blocks.resize(count)
         self.blocks[0].assign(2, 0)
         self.block_bytes = self.blocks[0].capacity() * sizeof(double)
-        self.origins.assign(1, Origin(NONE, NONE))
+        self.parents.assign(1, Parent(NONE, NONE))
         self.first_label.assign(count, 0)
         self.moves_left.resize(count)
         for i in range(count):
@@ -110,15 +110,15 @@ cdef class LabelSearch:
             bound = self.bounds.of_label(candidate)
             if bound < self.cutoff:
                 self.ranking.push_back(pair[double, int](bound, self.ranking.size()))
-                self.candidate_origins.push_back(Origin(index, self.first_label[move.tail] + number))
-            self.budget.spend(work)
+                self.candidate_parents.push_back(Parent(index, self.first_label[move.tail] + number))
+            self.allowance.spend(work)
         for i in range(move.first_charge, move.last_charge):
             cost[charges[i].leg] = legs[charges[i].leg].lower
         self.moves_left[move.tail] -= 1
         if not self.moves_left[move.tail]:
             self.block_bytes -= block.capacity() * sizeof(double)
             vector[double]().swap(block[0])
-        return self.budget.spend(count + 10)
+        return self.allowance.spend(count + 10)
 
     cdef int select(self, int stage) except -1 nogil:
         """Turn the candidates that nothing dominates into labels. A dominator has no higher a bound."""
@@ -127,7 +127,7 @@ cdef class LabelSearch:
         cdef const double* candidate
         cdef double* label
         cdef size_t count = 0, rank
-        self.first_label[stage] = self.origins.size()
+        self.first_label[stage] = self.parents.size()
         sort(self.ranking.begin(), self.ranking.end())
         if stage == <int>self.graph.stages.size() - 1 or self.ranking.empty():
             return 0
@@ -147,7 +147,7 @@ cdef class LabelSearch:
                 if self.proving:
                     self.cutoff = self.dropped
                 break
-            self.budget.spend(self.index.take_work() + 50)
+            self.allowance.spend(self.index.take_work() + 50)
 
         self.blocks[stage].resize(count * (width + 1))
         self.block_bytes += self.blocks[stage].capacity() * sizeof(double)
@@ -157,32 +157,33 @@ cdef class LabelSearch:
             for i in range(width):
                 label[0] += mass[i] * candidate[i]
                 label[i + 1] = candidate[i]
-            self.origins.push_back(self.candidate_origins[self.ranking[rank].second])
+            self.parents.push_back(self.candidate_parents[self.ranking[rank].second])
         return 0
 
     cdef int sharpen_bounds(self, int stage) except -1 nogil:
         """Find a flow that suits one of this stage's labels, spending as much on that as on labels."""
         cdef size_t stride = self.order.width(self.graph.stages[stage].swept) + 1
         cdef size_t count = self.blocks[stage].size() // stride
-        if count < CROWD or self.budget.work - self.last_game < GAME_ITERATIONS * self.game.iteration_work():
+        cdef size_t work = self.allowance.work - self.last_game
+        if count < CROWD or work < GAME_ITERATIONS * self.game.iteration_work():
             return 0
         # The work done is as good as a random number, and the same on every run.
-        self.game.solve(stage, &self.blocks[stage][self.budget.work % count * stride + 1], GAME_ITERATIONS)
+        self.game.solve(stage, &self.blocks[stage][self.allowance.work % count * stride + 1], GAME_ITERATIONS)
         self.bounds.add(self.game.flow)
-        self.last_game = self.budget.work
+        self.last_game = self.allowance.work
         return 0
 
     cdef int make_room(self, size_t count, int width) except -1 nogil:
         """Hold this many candidates, if the cap also allows for every one becoming a label."""
         cdef size_t size = max(count * width, self.candidates.size())
         # Lists double as they grow, and are copied when they do.
-        cdef size_t listed = 3 * (size * sizeof(double) + count * 3 * sizeof(Origin))
+        cdef size_t listed = 3 * (size * sizeof(double) + count * 3 * sizeof(Parent))
         cdef size_t selected = 5 * min(count, self.beam) * (width + 1) * sizeof(double)
-        if self.origins.size() + count >= INT_MAX:
-            self.budget.require(SIZE_MAX)
-        self.budget.require(
+        if self.parents.size() + count >= INT_MAX:
+            self.allowance.require(SIZE_MAX)
+        self.allowance.require(
             self.graph.memory() + self.bounds.memory() + self.block_bytes + self.index.memory()
-            + self.origins.size() * sizeof(Origin) + listed + selected
+            + self.parents.size() * sizeof(Parent) + listed + selected
         )
         self.candidates.resize(size)
         return 0
@@ -198,10 +199,10 @@ cdef class LabelSearch:
         """Append the arcs of the best walk that arrived, and say whether it relapsed too often."""
         cdef bint relapsed = False
         cdef vector[int] moves
-        cdef Origin origin = self.candidate_origins[self.ranking[0].second]
-        while origin.move != NONE:
-            moves.push_back(origin.move)
-            origin = self.origins[origin.label]
+        cdef Parent parent = self.candidate_parents[self.ranking[0].second]
+        while parent.move != NONE:
+            moves.push_back(parent.move)
+            parent = self.parents[parent.label]
         while not moves.empty():
             relapsed |= self.graph.append_arcs(moves.back(), arcs)
             moves.pop_back()

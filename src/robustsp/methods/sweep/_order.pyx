@@ -79,7 +79,7 @@ cdef class SweepOrder:
             elif <int>chains.size() - first > 2:
                 self.add_leg(&chains[first], chains.size() - first, False)
             starts.push_back(chains.size())
-        return self.overlay.budget.spend(rival.size())
+        return self.overlay.allowance.spend(rival.size())
 
     cdef int add_leg(self, const int* chains, int count, bint lane) except -1 nogil:
         cdef vector[int] run
@@ -96,8 +96,8 @@ cdef class SweepOrder:
             self.leg_chains.push_back(chains[i])
             leg.lower += self.overlay.roads[chains[i]].lower
         self.found.push_back(leg)
-        self.overlay.budget.require(8 * self.found.size() * sizeof(Leg))
-        return self.overlay.budget.spend(20)
+        self.overlay.allowance.require(8 * self.found.size() * sizeof(Leg))
+        return self.overlay.allowance.spend(20)
 
     cdef int open_lanes(self) except -1 nogil:
         """Give each lane a position just after its tail, and a free leg to there."""
@@ -174,5 +174,5 @@ cdef class SweepOrder:
             if last_head[k] > k or k == self.size - 1:
                 self.frontier.push_back(k)
             self.frontier_at.push_back(self.frontier.size())
-            self.overlay.budget.require(self.frontier.size() * sizeof(int))
-        return self.overlay.budget.spend(self.frontier.size())
+            self.overlay.allowance.require(self.frontier.size() * sizeof(int))
+        return self.overlay.allowance.spend(self.frontier.size())

@@ -2,7 +2,7 @@ cimport cython
 from libcpp.vector cimport vector
 
 from robustsp._core cimport Workspace, arc_t, node_t
-from robustsp.methods.sweep._budget cimport Budget
+from robustsp.methods.sweep._allowance cimport Allowance
 from robustsp.methods.sweep._cuts cimport CutNetwork
 from robustsp.methods.sweep._distances cimport Distances
 from robustsp.methods.sweep._shortcuts cimport Shortcuts
@@ -20,7 +20,7 @@ cdef struct Road:
 @cython.final
 cdef class Overlay:
     cdef Workspace workspace
-    cdef Budget budget
+    cdef Allowance allowance
     cdef CutNetwork cuts
     cdef Shortcuts shortcuts
     cdef Distances search  # free for any use

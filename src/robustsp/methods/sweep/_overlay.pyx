@@ -11,7 +11,7 @@ from robustsp.methods.sweep._groups cimport group_by
 cdef class Overlay:
     def __cinit__(self, Shortcuts shortcuts not None):
         self.shortcuts, self.cuts = shortcuts, shortcuts.cuts
-        self.workspace, self.budget = shortcuts.workspace, shortcuts.budget
+        self.workspace, self.allowance = shortcuts.workspace, shortcuts.allowance
         self.search = Distances()
 
     cdef int build(self) except -1 nogil:
@@ -28,7 +28,7 @@ cdef class Overlay:
             if self.junction_at(self.workspace.network.tail[self.cuts.arcs[i]]) != NONE:
                 self.add_chain(self.cuts.arcs[i])
         self.index_roads()
-        return self.budget.spend(10 * self.road_arcs.size())
+        return self.allowance.spend(10 * self.road_arcs.size())
 
     cdef int index_roads(self) except -1 nogil:
         cdef vector[int] tails, heads

@@ -76,7 +76,7 @@ cdef int place(Overlay overlay, const vector[double]& progress, vector[int]& pos
                 stack.push_back(road.tail)
             elif road.travelled and position[road.tail] == WAITING:
                 depth = most_backward(stack, road.tail, progress)
-                overlay.budget.spend(stack.size())
+                overlay.allowance.spend(stack.size())
                 while stack.size() > depth + 1:
                     position[stack.back()] = NONE
                     next_road[stack.back()] -= 1

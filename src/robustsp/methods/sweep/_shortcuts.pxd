@@ -2,7 +2,7 @@ cimport cython
 from libcpp.vector cimport vector
 
 from robustsp._core cimport Search, Workspace, arc_t, node_t
-from robustsp.methods.sweep._budget cimport Budget
+from robustsp.methods.sweep._allowance cimport Allowance
 from robustsp.methods.sweep._cuts cimport CutNetwork
 
 
@@ -15,7 +15,7 @@ cdef struct Shortcut:
 cdef class Shortcuts:
     cdef CutNetwork cuts
     cdef Workspace workspace
-    cdef Budget budget
+    cdef Allowance allowance
     cdef double rounding
     cdef vector[Shortcut] found
     cdef vector[arc_t] arcs

@@ -12,8 +12,8 @@ from robustsp._core cimport NONE, SETTLED, Adjacency, Link, NodeState, settled_d
 
 @cython.final
 cdef class Shortcuts:
-    def __cinit__(self, CutNetwork cuts not None, Budget budget not None, double rounding):
-        self.cuts, self.workspace, self.budget, self.rounding = cuts, cuts.workspace, budget, rounding
+    def __cinit__(self, CutNetwork cuts not None, Allowance allowance not None, double rounding):
+        self.cuts, self.workspace, self.allowance, self.rounding = cuts, cuts.workspace, allowance, rounding
 
     cdef int update(self) except -1 nogil:
         """Catch up with the cut network and the reduction. Only new cut nodes need a search."""
@@ -107,7 +107,7 @@ cdef class Shortcuts:
         else:
             reverse(self.arcs.begin() + first, self.arcs.end())
         self.found.push_back(Shortcut(near, far, first, self.arcs.size()))
-        return self.budget.require(self.memory())
+        return self.allowance.require(self.memory())
 
     cdef size_t memory(self) noexcept nogil:
         """Bytes, with room for growing these lists and for the overlay's copy."""

@@ -52,8 +52,8 @@ cdef class StageGraph:
             in_order.push_back(-self.stage_queue.top().second & INT_MAX)
             self.stage_queue.pop()
             self.leave(in_order.back())
-            self.overlay.budget.require(self.memory())
-            self.overlay.budget.allow_moves(self.moves.size(), self.overlay.roads.size())
+            self.overlay.allowance.require(self.memory())
+            self.overlay.allowance.allow_moves(self.moves.size(), self.overlay.roads.size())
         return self.renumber(in_order)
 
     cdef int look_back(self, const vector[arc_t]& walk) except -1 nogil:
@@ -92,7 +92,7 @@ cdef class StageGraph:
             junction = self.drift.settle(INFINITY)
             if junction == NONE:
                 work = self.drift.reached.size() + self.overlay.search.reached.size()
-                return self.overlay.budget.spend(50 * work)
+                return self.overlay.allowance.spend(50 * work)
             here = self.drift.distance[junction]
             for i in range(self.overlay.roads_from[junction], self.overlay.roads_from[junction + 1]):
                 number = self.overlay.road_from[i]
@@ -201,7 +201,7 @@ cdef class StageGraph:
                 if same == count:
                     return index
             index = stage.sibling
-            self.overlay.budget.spend(4)
+            self.overlay.allowance.spend(4)
         index, first = self.stages.size(), self.pending.size()
         self.pending.insert(self.pending.end(), self.held.begin(), self.held.end())
         self.stages.push_back(

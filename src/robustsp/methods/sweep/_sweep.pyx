@@ -13,7 +13,7 @@ import numpy as np
 
 from robustsp._core cimport Workspace, arc_array, arc_t
 from robustsp.methods.sweep._bounds cimport Bounds
-from robustsp.methods.sweep._budget cimport Budget
+from robustsp.methods.sweep._allowance cimport Allowance
 from robustsp.methods.sweep._cuts cimport CutNetwork
 from robustsp.methods.sweep._game cimport Game
 from robustsp.methods.sweep._labels cimport LabelSearch
@@ -32,7 +32,7 @@ cdef class Sweep:
     """Serves the workspace's present query. After an exception it must not be used again."""
 
     cdef Workspace workspace
-    cdef Budget budget
+    cdef Allowance allowance
     cdef CutNetwork cuts
     cdef Shortcuts shortcuts
     cdef Overlay overlay
@@ -44,11 +44,13 @@ cdef class Sweep:
     cdef vector[vector[arc_t]] walks  # all that search() has returned
     cdef double upper_cost
 
-    def __cinit__(self, Workspace workspace not None, double upper_cost, size_t memory, bint patient):
+    def __cinit__(
+        self, Workspace workspace not None, double upper_cost, size_t memory, double moves_per_road
+    ):
         self.workspace, self.upper_cost = workspace, upper_cost
-        self.budget = Budget(workspace.clock, memory, patient)
+        self.allowance = Allowance(workspace.clock, memory, moves_per_road)
         self.cuts = CutNetwork(workspace, upper_cost)
-        self.shortcuts = Shortcuts(self.cuts, self.budget, NO_COST * upper_cost)
+        self.shortcuts = Shortcuts(self.cuts, self.allowance, NO_COST * upper_cost)
         self.overlay = Overlay(self.shortcuts)
         self.order = SweepOrder(self.overlay)
         self.graph = StageGraph(self.order)

@@ -1,0 +1,23 @@
+"""What the source said of each link, besides its ends and costs."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from robustsp._support.arrays import Floats
+
+
+@dataclass(frozen=True)
+class LinkAttributes:
+    """A link is a row of the source. The links are the first arcs; the rest reverse those in `both_ways`."""
+
+    both_ways: NDArray[np.intp] = field(default_factory=lambda: np.empty(0, np.intp))
+    ids: list[str] | None = None
+    keys: NDArray[Any] | None = None
+    metres: Floats | None = None
+
+    def per_arc(self, values: ArrayLike) -> NDArray[Any]:
+        column = np.asarray(values)
+        return np.concatenate([column, column[self.both_ways]])

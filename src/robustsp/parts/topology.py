@@ -1,0 +1,72 @@
+"""The user's nodes and arcs, checked and numbered."""
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robustsp._support.arrays import Floats, Indices
+from robustsp.errors import InputError
+from robustsp.labels import Labels, NodeLabel, index_labels, label_column
+from robustsp.parts.costs import check_intervals, cost_column
+
+
+@dataclass(frozen=True)
+class Topology:
+    """A node's number is its position in `labels`, and an arc's id its position in the four columns."""
+
+    labels: Labels
+    tail: Indices
+    head: Indices
+    lower: Floats  # a closed arc has infinite costs
+    upper: Floats
+    zones: Indices  # sorted
+
+    @classmethod
+    def from_columns(
+        cls,
+        tail: Iterable[NodeLabel],
+        head: Iterable[NodeLabel],
+        lower: ArrayLike,
+        upper: ArrayLike,
+        *,
+        zones: Iterable[NodeLabel] = (),
+        nodes: Iterable[NodeLabel] = (),
+    ) -> Self:
+        tails, heads = label_column(tail, "tail"), label_column(head, "head")
+        lowers, uppers = cost_column(lower, "lower"), cost_column(upper, "upper")
+        count = len(tails)
+        if not count == len(heads) == len(lowers) == len(uppers):
+            raise InputError(
+                f"the columns differ in length: tail has {count}, head {len(heads)}, "
+                f"lower {len(lowers)} and upper {len(uppers)}"
+            )
+        uppers[lowers == np.inf] = np.inf
+        check_intervals(lowers, uppers)
+        if closed := np.count_nonzero(lowers == np.inf):
+            warnings.warn(f"skipped {closed} closed arc(s), whose lower cost is infinite", stacklevel=3)
+
+        labels, numbers = index_labels(tails, heads, label_column(nodes, "nodes"))
+        zone_numbers = np.array(
+            [labels.index(zone, "zone") for zone in label_column(zones, "zones")], np.int32
+        )
+        return cls(
+            labels, numbers[:count], numbers[count : 2 * count], lowers, uppers, np.unique(zone_numbers)
+        )
+
+    def checked_arcs(self, arcs: Iterable[int]) -> Indices:
+        try:
+            ids = list(arcs)
+        except TypeError:
+            raise InputError(f"arcs must be a sequence of arc ids, not {arcs!r}") from None
+        for arc in ids:
+            if isinstance(arc, bool) or not isinstance(arc, Integral) or not 0 <= arc < len(self.tail):
+                shown = arc.item() if isinstance(arc, np.generic) else arc
+                raise InputError(
+                    f"{shown!r} is no arc id: they are the integers from 0 to {len(self.tail) - 1}"
+                )
+        return np.array(ids, np.int32)
