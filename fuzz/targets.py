@@ -91,14 +91,16 @@ def binary() -> Target:
 
     columns = io.BytesIO()
     parquet.write_table(csv.read_csv(LINKS), columns, compression="none")
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "town.osm.pbf")
-        with osmium.SimpleWriter(osmium.io.File(str(path), "pbf,pbf_compression=none")) as writer:
-            for item in osmium.FileProcessor(FORMATS / "town.osm"):
-                writer.add(item)
-        roads = path.read_bytes()
+    roads = []
+    for packing in ("none", "lz4"):
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "town.osm.pbf")
+            with osmium.SimpleWriter(osmium.io.File(str(path), f"pbf,pbf_compression={packing}")) as writer:
+                for item in osmium.FileProcessor(FORMATS / "town.osm"):
+                    writer.add(item)
+            roads.append(path.read_bytes())
     packed = [packer.compress(LINKS.read_bytes()) for packer in (gzip, bz2, lzma)]
-    return [columns.getvalue(), roads, _workbook(), *packed], [reading()]
+    return [columns.getvalue(), *roads, _workbook(), *packed], [reading()]
 
 
 def sheet() -> Target:

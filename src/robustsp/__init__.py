@@ -2,7 +2,15 @@
 
 from robustsp.batch import Outcome, solve_many
 from robustsp.compare import ComparedRoute, Comparison, compare
-from robustsp.errors import InputError, NoPathError, RobustSPError, SolverError
+from robustsp.errors import (
+    InputError,
+    InputWarning,
+    ModelWarning,
+    NoPathError,
+    RobustSPError,
+    RobustSPWarning,
+    SolverError,
+)
 from robustsp.evaluate import evaluate
 from robustsp.generators import generate
 from robustsp.graph import IntervalGraph
@@ -18,11 +26,14 @@ __all__ = [
     "Comparison",
     "Evaluation",
     "InputError",
+    "InputWarning",
     "IntervalGraph",
+    "ModelWarning",
     "NoPathError",
     "Outcome",
     "Result",
     "RobustSPError",
+    "RobustSPWarning",
     "Round",
     "Snap",
     "SolverError",

@@ -26,3 +26,15 @@ class ArcError(InputError):
 
     def __str__(self) -> str:
         return f"arc {self.arc}: {self.cause}"
+
+
+class RobustSPWarning(UserWarning):
+    """The base of every warning that robustsp gives."""
+
+
+class InputWarning(RobustSPWarning):
+    """Part of the input was skipped, or was read in a way that may not have been meant."""
+
+
+class ModelWarning(RobustSPWarning):
+    """The intervals come from a model of the roads, not from the input's own times."""

@@ -19,7 +19,7 @@ NO_ARCS = np.empty(0, np.int32)
 def evaluate(
     graph: IntervalGraph, nodes: Iterable[NodeLabel] | None = None, *, arcs: Iterable[int] | None = None
 ) -> Evaluation:
-    """Price a route, given by its nodes or by its arc ids. Parallel arcs need the ids.
+    """Price a route in `graph`, given by its `nodes` or by the ids of its `arcs`. Parallel arcs need the ids.
 
     >>> graph = IntervalGraph(["s", "s", "a", "b"], ["a", "b", "t", "t"], [1, 3, 1, 3], [9, 4, 9, 4])
     >>> evaluation = evaluate(graph, nodes=["s", "a", "t"])

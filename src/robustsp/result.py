@@ -55,7 +55,7 @@ class Evaluation:
         return asdict(self)
 
     def to_table(self, graph: IntervalGraph) -> list[dict[str, Any]]:
-        """One row for each arc of the route, ready for `pandas.DataFrame` or `csv.DictWriter`."""
+        """One row for each arc of the route in `graph`, ready for `pandas.DataFrame` or `csv.DictWriter`."""
         require_route(graph, self)
         shared = set(self.rival_arcs)
         return [

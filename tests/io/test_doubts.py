@@ -36,7 +36,7 @@ def test_occasions_are_observations_without_a_word(names):
 @pytest.mark.parametrize(
     ("seen", "options", "warning"),
     [
-        ("link_id,travel_time,confidence\n1,60,9", {}, "2 columns are read as .*'confidence'.*--observed"),
+        ("link_id,travel_time,confidence\n1,60,9", {}, "2 columns are read as .*'confidence'.*observed="),
         (
             "link_id,time,travel_time_s\n1,700,60\n1,800,70",
             {},
@@ -53,7 +53,7 @@ def test_doubtful_observations(seen, options, warning):
 
 
 def test_speeds_among_times_are_refused():
-    with pytest.raises(InputError, match=r"look like speeds.*--observed"):
+    with pytest.raises(InputError, match=r"look like speeds.*observed="):
         read(NETWORK, observations=file("link_id,travel_time,speed\n1,60,50\n"))
 
 
@@ -75,9 +75,9 @@ def test_observations_name_an_arc_as_a_frame_would():
         ("SD (s),Mean (min)", {}, r"'Mean \(min\)' and column 'SD \(s\)' seem to be in different units"),
         ("Nominal (min),Deviation (%)", {}, "different units"),
         ("Lower [min],Upper [s]", {}, "different units"),
-        ("time,travel_time_s", {"spread": 1}, "not column 'travel_time_s'; choose with --weight"),
-        ("4,3", {"lower": 4, "upper": 4}, "4 is taken as the column of that name, not as column '3'"),
-        ("4,3", {"observed": "3.."}, "--observed 3 is taken as the column of that name"),
+        ("time,travel_time_s", {"spread": 1}, "not column 'travel_time_s'; choose with weight="),
+        ("4,3", {"lower": 4, "upper": 4}, "'4' is taken as the column of that name, not as column '3'"),
+        ("4,3", {"observed": "3.."}, "observed='3' is taken as the column of that name"),
     ],
 )
 def test_doubtful_costs(columns, options, warning):
@@ -97,7 +97,7 @@ def test_names_that_raise_no_doubt(columns):
 
 def test_a_range_of_positions_does_not_turn_a_header_of_hours_into_an_arc():
     table = "from,to,0,1,2,3\ns,t,10,11,12,13\n"
-    with pytest.raises(InputError, match="--header"):
+    with pytest.raises(InputError, match="header="):
         read(table, observed="3..")
     assert read(table, observed="0..3", header=True) == [("s", "t", 10, 13)]
 
@@ -116,7 +116,7 @@ def test_a_label_that_an_export_has_spoilt(label, warning):
 
 @pytest.mark.parametrize(("body", "arc"), [("5,6,7,8", (5, 6, 7, 8)), ("a,b,7,8", ("a", "b", 7, 8))])
 def test_the_header_of_a_frame_without_names(body, arc):
-    with pytest.warns(UserWarning, match="line 1: .*pandas.*--header"):
+    with pytest.warns(UserWarning, match="line 1: .*pandas.*header="):
         assert len(read(f"0,1,2,3\n{body}\n")) == 2
     assert len(read(f"0,1,2,3\n{body}\n", header=False)) == 2
     assert read(f"0,1,2,3\n{body}\n", header=True) == [arc]
@@ -135,7 +135,7 @@ def test_a_column_says_which_streets_are_one_way():
         read(table + "3,4,1,2,\n", oneway="oneway")
     with (
         pytest.warns(UserWarning, match="one-way"),
-        pytest.raises(InputError, match="--oneway has no effect"),
+        pytest.raises(InputError, match="oneway= has no effect"),
     ):
         read(table, oneway="oneway", undirected=True)
 

@@ -51,7 +51,7 @@ def test_an_empty_tntp_value_does_not_shift_the_others():
 @pytest.mark.parametrize(
     ("network", "flow", "message"),
     [
-        (TNTP, None, "--flow.*--spread"),
+        (TNTP, None, "flow=.*spread="),
         (TNTP.replace("LINKS> 5", "LINKS> 6"), FLOW, "declares 6 links but holds 5"),
         (TNTP.replace("NODE> 3", "NODE> x"), FLOW, "line 3"),
         (TNTP.replace("\t3\t4\t1000\t1\t1\t", " 3 4 1000 1 "), FLOW, "line 11: 9 values, where 10"),
@@ -77,7 +77,7 @@ def test_dimacs():
 @pytest.mark.parametrize(
     ("lower", "upper", "message"),
     [
-        (DIMACS, None, "--upper FILE.*--spread"),
+        (DIMACS, None, "upper=.*spread="),
         (DIMACS + "a 1 2 3\n", DIMACS, "declares 5 'a' lines but holds 6"),
         (DIMACS.replace("a 3 4 60", "a 3 4"), DIMACS, "line 6: expected 'a TAIL HEAD WEIGHT'"),
         (DIMACS.replace("a 3 4", "a 3 9"), DIMACS, "line 6: a node above the 4"),
@@ -161,7 +161,7 @@ def test_a_workbook(tmp_path):
 
     book.copy_worksheet(roads)["E4"] = "=D4*2"
     book.save(path)
-    with pytest.warns(UserWarning, match="read the sheet 'Roads', not 'Roads Copy'; choose with --sheet"):
+    with pytest.warns(UserWarning, match="read the sheet 'Roads', not 'Roads Copy'; choose with sheet="):
         read_graph(path)
     for sheet, message in (
         ("roads copy", "row 4: column 'Max' has no value"),
@@ -196,7 +196,7 @@ def test_a_table_of_nodes(nodes, options):
 @pytest.mark.parametrize(
     ("nodes", "message"),
     [
-        ("1,40.7,-74\n2,40.8,-74\n", "--node-columns"),
+        ("1,40.7,-74\n2,40.8,-74\n", "node_columns="),
         ("id,x,y\n8,1,1\n", "no coordinates for any node"),
         ("id,x,y\n1,1,1\n1,2,2\n", "node '1' has two different places"),
         ("id,x,y\n1,1,1\n,2,2\n", "line 3: column 'id' is empty"),

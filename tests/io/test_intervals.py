@@ -8,7 +8,7 @@ import pytest
 from sources import EXAMPLES, file, read, with_warnings
 
 from robustsp import InputError, read_graph, read_scenarios
-from robustsp.cli.network import add_network_arguments, add_scenario_arguments, load_network, load_scenarios
+from robustsp.cli.network import add_network_arguments, add_scenario_arguments, load_with_scenarios
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -51,19 +51,19 @@ def test_each_rule(columns, cells, options, interval):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({}, "--spread.*--lower.*--nominal.*--mean.*--observations"),
-        ({"weight": "time"}, "--spread"),
-        ({"spread": -0.1}, "--spread must be a number of 0 or more"),
-        ({"spread": float("nan")}, "--spread must be"),
+        ({}, "spread=.*lower=.*nominal=.*mean=.*observations="),
+        ({"weight": "time"}, "spread="),
+        ({"spread": -0.1}, "spread must be a number of 0 or more"),
+        ({"spread": float("nan")}, "spread must be"),
         ({"spread": 1e308}, "line 2: upper"),
-        ({"spread": 1, "deviation": "time"}, "--deviation and --spread are different ways"),
+        ({"spread": 1, "deviation": "time"}, "deviation= and spread= are different ways"),
         ({"spread": 1, "weight": "tiem"}, "no column 'tiem'.*'time'"),
-        ({"std": "time", "variance": "time"}, "--variance has no effect"),
+        ({"std": "time", "variance": "time"}, "variance= has no effect"),
         ({"observed": "1..3"}, "other than tail and head"),
         ({"observed": "z*"}, "matches no column"),
         ({"observed": "time", "percentiles": (90, 10)}, "a low and a high"),
         ({"observed": "time", "percentiles": (10, 101)}, "from 0 to 100"),
-        ({"observed": "time", "speed_unit": "mph"}, "--length"),
+        ({"observed": "time", "speed_unit": "mph"}, "length="),
         ({"slowdown": 2}, "highway"),
     ],
 )
@@ -131,7 +131,7 @@ def test_percentiles_agree_with_numpy():
 
 def test_zeros_are_gaps_only_if_declared():
     table = "from,to,a,b\ns,t,0,4\n"
-    with pytest.warns(UserWarning, match="--missing 0"):
+    with pytest.warns(UserWarning, match="missing=0"):
         assert read(table, observed="a,b") == [("s", "t", 0, 4)]
     with pytest.warns(UserWarning, match="skipped 1 gap"):
         assert read(table, observed="a,b", missing=0) == [("s", "t", 4, 4)]
@@ -149,16 +149,16 @@ def test_an_arc_with_no_observation(fallback, cost):
 @pytest.mark.parametrize(
     ("network", "seen", "message"),
     [
-        (NETWORK, "A,3\n", "line 3: no observation of this arc.*--unobserved"),
+        (NETWORK, "A,3\n", "line 3: no observation of this arc.*unobserved="),
         (NETWORK, "P,3\nQ,4\n", "nor is any other"),
-        (NETWORK, "A,3\nB,-1\n", "line 2: column 2 is -1.*--missing"),
-        (NETWORK, "link_id,p,q\nA,1,2\nA,1,2\n", "--observed"),
-        (NETWORK, "link_id,speed\nA,1\nB,1\n", "--speed-unit"),
-        (NETWORK, "what,t\nA,1\nB,1\n", "--join"),
+        (NETWORK, "A,3\nB,-1\n", "line 2: column 2 is -1.*missing="),
+        (NETWORK, "link_id,p,q\nA,1,2\nA,1,2\n", "observed="),
+        (NETWORK, "link_id,speed\nA,1\nB,1\n", "speed_unit="),
+        (NETWORK, "what,t\nA,1\nB,1\n", "join="),
         (NETWORK, '{"A": 1, "A": 2}', "comes twice"),
         (NETWORK, '{"A": {"A": 1}}', "at 2 depths"),
-        ("from,to\ns,t\nt,s\ns,t\n", "from,to,time\ns,t,1\n", "line 2: 2 parallel arcs.*--id"),
-        ("from,to\ns,t\n", "link_id,time\nA,1\n", "--id"),
+        ("from,to\ns,t\nt,s\ns,t\n", "from,to,time\ns,t,1\n", "line 2: 2 parallel arcs.*id="),
+        ("from,to\ns,t\n", "link_id,time\nA,1\n", "id="),
     ],
 )
 def test_observations_that_cannot_be_joined(network, seen, message):
@@ -176,7 +176,7 @@ def test_scenarios_keep_gaps_and_are_never_misaligned():
     scenarios = read_scenarios(graph, file("link_id,day,speed\nA,1,40\nB,2,50\nA,2,80\n"), speed_unit="km/h")
     np.testing.assert_equal(scenarios, [[360, np.nan, np.nan, np.nan], [180, 360, np.nan, np.nan]])
     for seen in ("link_id,time\nA,1\nB,2\nA,3\n", "link_id,day,time\nA,1,5\nA,1,6\n"):
-        with pytest.raises(InputError, match="--scenario-key"):
+        with pytest.raises(InputError, match="scenario_key="):
             read_scenarios(graph, file(seen))
 
 
@@ -194,4 +194,4 @@ def test_a_speed_unit_is_the_scenarios_unless_the_network_took_it(
     add_scenario_arguments(parser)
     words = ["--speed-unit", "km/h", "--missing", "0", "--scenarios", str(tmp_path / "seen.csv")]
     arguments = parser.parse_args([*network.split(), *words])
-    assert load_scenarios(arguments, load_network(arguments))[0, 0] == first
+    assert load_with_scenarios(arguments)[1][0, 0] == first

@@ -126,7 +126,7 @@ def test_slowdowns(cli, words, factors):
 
 @pytest.mark.parametrize("slowdown", [0.9, {"primry": 2}, {"primary": "x"}])
 def test_a_bad_slowdown(slowdown):
-    with pytest.raises(InputError, match="--slowdown"):
+    with pytest.raises(InputError, match="slowdown"):
         read_graph(EXAMPLES / "town.osm", slowdown=slowdown)
 
 

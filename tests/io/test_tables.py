@@ -74,7 +74,7 @@ def test_every_saved_form_gives_the_same_arcs(form):
 def test_code_pages():
     found, [warning] = with_warnings(read, CLEAN.encode("cp1252"))
     assert found == ARCS
-    assert "--encoding" in warning
+    assert "encoding=" in warning
     assert read("tail,head,lower,upper\nŁódź,b,1,2".encode("cp1250"), encoding="cp1250")[0][0] == "Łódź"
 
 
@@ -127,13 +127,13 @@ def test_one_node_written_in_two_ways_is_pointed_out():
         (CLEAN + "a,b,1,5,2,5\n", "line 4: 6 cells, but the header has 4"),
         ('tail,head,lower,upper,note\na,b,1,2,"x\nb,c,1,2,y\n', "line 2: a quote is not closed"),
         ('tail,head,lower,upper,note\na,b,1,2,"x\nb,c,1,2,"y\n', "line 2: a quote is not closed"),
-        (CLEAN.encode() + b"\xe9,b,1,2\n", "line 4: not utf-8 text; give its --encoding"),
+        (CLEAN.encode() + b"\xe9,b,1,2\n", "line 4: not utf-8 text; give its encoding="),
         (b"\xd0\xcf\x11\xe0 and so on", r"save it as \.xlsx"),
         (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cannot be unpacked"),
-        ("a,b,c,d\n1,2,3,4\n", "--tail and --head.*'a', 'b', 'c', 'd'"),
-        ("1,2,3,4,5\n", "--tail and --head.*5 columns and no header"),
-        ("from,to,u,v,lower,upper\n1,2,3,4,5,6\n", "tail could be 'from' or 'u'; choose with --tail"),
-        ("tail,head,lower,upper,upper\n1,2,3,4,5\n", "upper could be .*--upper"),
+        ("a,b,c,d\n1,2,3,4\n", "tail= and head=.*'a', 'b', 'c', 'd'"),
+        ("1,2,3,4,5\n", "tail= and head=.*5 columns and no header"),
+        ("from,to,u,v,lower,upper\n1,2,3,4,5,6\n", "tail could be 'from' or 'u'; choose with tail="),
+        ("tail,head,lower,upper,upper\n1,2,3,4,5\n", "upper could be .*upper="),
         ("tail,head,lower,uper\n1,2,3,4\n", "no column for upper.*'uper'"),
     ],
 )
@@ -152,7 +152,7 @@ def test_a_fault_is_named_with_its_place(content, message):
     ],
 )
 def test_a_doubt_names_the_option_that_settles_it(content, option, readings):
-    with pytest.raises(InputError, match=f"line 1: .*--{option}"):
+    with pytest.raises(InputError, match=f"line 1: .*{option}="):
         read(content)
     for value, first in readings.items():
         assert read(content, **{option: value})[0] == first
@@ -190,14 +190,14 @@ def test_undirected_adds_the_reverses_after_the_arcs():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"flow": "x"}, "--flow has no effect"),
-        ({"sheet": "x"}, "--sheet has no effect"),
-        ({"percentiles": (5, 95)}, "--percentiles has no effect"),
+        ({"flow": "x"}, "flow= has no effect"),
+        ({"sheet": "x"}, "sheet= has no effect"),
+        ({"percentiles": (5, 95)}, "percentiles= has no effect"),
         ({"tail": 0}, "positions count from 1"),
         ({"tail": "head"}, "both column 'head'"),
-        ({"encoding": "hex"}, "--encoding 'hex' is unknown"),
-        ({"delimiter": ";;"}, "--delimiter must be"),
-        ({"format": "shp"}, "--format must be one of"),
+        ({"encoding": "hex"}, "encoding='hex' is unknown"),
+        ({"delimiter": ";;"}, "delimiter= must be"),
+        ({"format": "shp"}, "format= must be one of"),
     ],
 )
 def test_no_option_is_ignored(options, message):
@@ -228,10 +228,10 @@ def test_the_fast_path_agrees_with_the_careful_one(monkeypatch):
             return str(error)
 
     def counted(*arguments):
-        taken.append(table := plain_table(*arguments))
+        taken.append(table := numeric_table(*arguments))
         return table
 
-    draw, taken, plain_table = random.Random(0), [], tables.plain_table
+    draw, taken, numeric_table = random.Random(0), [], tables.numeric_table
     odd = [
         "",
         "07",
@@ -261,9 +261,9 @@ def test_the_fast_path_agrees_with_the_careful_one(monkeypatch):
         top = draw.choice([[], [["Title"], [], ["tail", "head", "lower", "upper"]]])
         content = ending.join(map(delimiter.join, top + rows)) + draw.choice(["", ending, 2 * ending])
         monkeypatch.setattr(plain, "BLOCK_CHARACTERS", draw.choice([0, 9, 1000]))
-        monkeypatch.setattr(tables, "plain_table", counted)
+        monkeypatch.setattr(tables, "numeric_table", counted)
         fast = outcome(content)
-        monkeypatch.setattr(tables, "plain_table", lambda *_: None)
+        monkeypatch.setattr(tables, "numeric_table", lambda *_: None)
         assert fast == outcome(content), content
     assert sum(table is not None for table in taken) > 300
 

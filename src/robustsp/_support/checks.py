@@ -4,6 +4,7 @@ import math
 from contextlib import suppress
 from numbers import Integral, Real
 
+from robustsp._support.messages import named
 from robustsp.errors import InputError
 
 
@@ -18,10 +19,14 @@ def checked_number(
         return number
     kind = "a finite number" if math.isinf(number) and finite else "a number"
     span = f" from {least} to {most}" if most < math.inf else f" of {least} or more" * (least > -math.inf)
-    raise InputError(f"{name} must be {kind}{span}, not {value!r:.60}")
+    raise InputError(f"{_subject(name)} must be {kind}{span}, not {value!r:.60}")
 
 
 def checked_whole(value: object, name: str, least: int = 0) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name} must be a whole number of {least} or more, not {value!r}")
+        raise InputError(f"{_subject(name)} must be a whole number of {least} or more, not {value!r}")
     return int(value)
+
+
+def _subject(name: str) -> str:
+    return named(name).removesuffix("=")

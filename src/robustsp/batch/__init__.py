@@ -28,11 +28,12 @@ def solve_many(
     memory_limit: float | None = DEFAULT_MEMORY_LIMIT,
     client: "Client | None" = None,
 ) -> Generator[Outcome, None, None]:
-    """Solve each (source, target) pair, and yield one outcome for each, in the order of the pairs.
+    """Solve each (source, target) of `pairs` in `graph`, and yield one outcome for each, in their order.
 
     `workers` processes share the work, this one among them; with a Dask `client`, its cluster
-    does it all. The pairs are read only a little ahead of the outcomes. The limits are those of
-    `solve`, for each pair. An unknown or unreachable pair gets an outcome that says so.
+    does it all. The pairs are read only a little ahead of the outcomes. `method`, `time_limit`,
+    `gap` and `memory_limit` are as for `solve`, for each pair. An unknown or unreachable pair
+    gets an outcome that says so.
 
     >>> graph = IntervalGraph(["s", "s", "a", "b"], ["a", "b", "t", "t"], [1, 3, 1, 3], [9, 4, 9, 4])
     >>> [(each.status, each.regret) for each in solve_many(graph, [("s", "t"), ("t", "s")])]

@@ -3,17 +3,17 @@
 import json
 import tempfile
 import unicodedata
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import IO
 
+from robustsp._support.messages import warn
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph, parts_of
 from robustsp.io.options import Options
+from robustsp.io.tables.column_names import USUAL, Header
 from robustsp.io.tables.escaping import unescape_cell
-from robustsp.io.tables.names import USUAL, Header
 from robustsp.io.tables.numbers import is_number, without_decimals
 from robustsp.io.tables.reading import open_rows
 from robustsp.labels import NodeLabel
@@ -38,8 +38,9 @@ def open_pairs(
     # The copy lets a pipe be counted, and keeps a long run safe from edits to the file.
     with tempfile.TemporaryFile("w+", encoding="ascii") as spool:
         count = 0
-        # Given as an option, the names of the chosen columns help to recognise the header.
-        with open_rows(path, Options({"encoding": encoding, "id": columns})) as rows:
+        options = Options(encoding=encoding)
+        options.expect_columns(columns)
+        with open_rows(path, options) as rows:
             header, width = rows.header, len(rows.header.names)
             chosen = _columns(header, columns)
             _check_is_no_pair(header, chosen, graph)
@@ -101,8 +102,7 @@ def _check_is_no_pair(header: Header, columns: list[int], graph: IntervalGraph) 
 
 def _warn_if_header(pair: list[NodeLabel], graph: IntervalGraph, place: str) -> None:
     if not any(label in graph or is_number(str(label)) for label in pair):
-        warnings.warn(
+        warn(
             f"{place}: neither {pair[0]!r} nor {pair[1]!r} is a node; if they head the columns, "
-            "give them to --pair-columns, the source first",
-            stacklevel=2,
+            "give them to --pair-columns, the source first"
         )

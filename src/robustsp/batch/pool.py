@@ -7,7 +7,6 @@ those is a process, which a thread here feeds from the same queue.
 import pickle
 import sys
 import threading
-import warnings
 from collections import deque
 from collections.abc import Generator
 from concurrent.futures import Future
@@ -15,10 +14,11 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import TypeAlias
 
+from robustsp._support.messages import warn
 from robustsp.batch.outcome import Outcome
 from robustsp.batch.trips import WORKER_DIED, Answer, Ends, Solver, Trip, Trips, next_chunk_size
 from robustsp.batch.worker import Worker
-from robustsp.errors import SolverError
+from robustsp.errors import RobustSPWarning, SolverError
 
 # Pairs in hand for each worker: enough to go on past a slow pair, and a few megabytes of results.
 LOOK_AHEAD = 256
@@ -59,7 +59,7 @@ def solve_in_pool(solver: Solver, trips: Trips, workers: int) -> Generator[Outco
             for feeder in filter(_Feeder.is_alive, feeders):
                 feeder.join()
     if faults := [feeder.fault for feeder in feeders if feeder.fault]:
-        warnings.warn(f"{len(faults)} worker process(es) could not be started: {faults[0]}", stacklevel=2)
+        warn(f"{len(faults)} worker process(es) could not be started: {faults[0]}", RobustSPWarning)
     trips.raise_fault()
 
 

@@ -10,6 +10,7 @@ from contextlib import suppress
 from typing import NoReturn, TextIO
 
 import robustsp
+from robustsp._support.messages import naming_flags
 from robustsp.cli import batch, compare, convert, evaluate, generate, info, solve
 from robustsp.cli.messages import say
 from robustsp.errors import InputError, NoPathError, RobustSPError
@@ -47,7 +48,7 @@ def build_parser() -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         _prepare_streams()
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), naming_flags():
         warnings.showwarning = _show_warning
         status = _run(argv)
     if argv is None:

@@ -3,7 +3,7 @@
 import argparse
 
 from robustsp.cli.ends import add_end_arguments, find_ends
-from robustsp.cli.network import add_network_arguments, add_scenario_arguments, load_network, load_scenarios
+from robustsp.cli.network import add_network_arguments, add_scenario_arguments, load_with_scenarios
 from robustsp.cli.options import Commands, add_json_argument, add_solver_arguments, print_json, solver_options
 from robustsp.cli.progress import closing_bounds
 from robustsp.compare import check_budget, compare
@@ -35,8 +35,7 @@ def register(commands: Commands) -> None:
 def run(arguments: argparse.Namespace) -> None:
     options = solver_options(arguments)
     options["budget"] = check_budget(arguments.budget)
-    graph = load_network(arguments)
-    scenarios = load_scenarios(arguments, graph)
+    graph, scenarios = load_with_scenarios(arguments)
     ends = find_ends(graph, arguments)
     try:
         with closing_bounds() as on_round:

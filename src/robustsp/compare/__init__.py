@@ -35,7 +35,8 @@ def compare(
 
     `budget` adds the route that is best when at most that many arcs take their upper cost.
     `scenarios` has a row of observed costs for each scenario, a column for each arc and NaN for
-    gaps; every route is replayed in them. The other arguments are for `solve`.
+    gaps; every route is replayed in them. `graph`, `source`, `target`, `method`, `time_limit`,
+    `gap`, `memory_limit` and `on_round` are as for `solve`.
 
     >>> graph = IntervalGraph(["s", "s", "a", "b"], ["a", "b", "t", "t"], [1, 3, 1, 3], [9, 4, 9, 4])
     >>> {name: route.regret for name, route in compare(graph, "s", "t").routes.items()}

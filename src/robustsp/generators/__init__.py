@@ -19,7 +19,7 @@ _FAMILIES: dict[str, Callable[..., IntervalGraph]] = {
 
 
 def generate(name: str, *, seed: int = 0) -> IntervalGraph:
-    """Draw a network with the nodes 1 to n. A name and a seed always give the same one.
+    """Draw a network with the nodes 1 to n. A `name` and a `seed` always give the same one.
 
     - `R-n-c-density`: arcs between random pairs of nodes, with costs up to c. In the sparsest,
       few pairs are connected.

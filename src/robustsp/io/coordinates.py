@@ -1,7 +1,6 @@
 """Where the nodes are, and which line each arc follows."""
 
 import re
-import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from robustsp._support.arrays import Floats
+from robustsp._support.messages import named, warn
 from robustsp.errors import InputError
 from robustsp.io.files.opening import is_file, open_file
 from robustsp.io.formats.dimacs import read_dimacs_nodes
@@ -16,7 +16,7 @@ from robustsp.io.formats.tntp import read_tntp_nodes
 from robustsp.io.links import Links, Places
 from robustsp.io.options import Options
 from robustsp.io.tables.cells import Table
-from robustsp.io.tables.names import USUAL, Header
+from robustsp.io.tables.column_names import USUAL, Header
 from robustsp.io.tables.reading import side_table
 from robustsp.parts.geometry import Geometry, Shapes
 from robustsp.parts.topology import Topology
@@ -31,7 +31,6 @@ _END_NAMES = [
 _AXIS_NAMES = [("x", "y"), ("lon", "lat"), ("lng", "lat"), ("longitude", "latitude")]
 _LINESTRING = re.compile(r"\s*(?:MULTI)?LINESTRING\s*(?:ZM?\s*|M\s*)?\((.*)\)\s*", re.IGNORECASE | re.DOTALL)
 _NO_SHAPE = np.empty((0, 2))
-_ADVICE = "name them with --node-columns ID,X,Y, where X is the longitude"
 
 
 def read_places(source: Any, options: Options) -> Places:
@@ -41,7 +40,7 @@ def read_places(source: Any, options: Options) -> Places:
     with open_file(source, options) as file:
         if file.suffix == ".co" or re.search(r"^p aux sp co", file.preview(), re.MULTILINE):
             return read_dimacs_nodes(file)
-        if file.suffix == ".tntp" and not options.given("node_columns"):
+        if file.suffix == ".tntp" and not options.given.node_columns:
             return read_tntp_nodes(file, options)
         return _node_table(side_table(file, options, ("x",)), options)
 
@@ -54,7 +53,7 @@ def places_in(table: Table, nodes: Sequence[str]) -> Places:
 
 def _node_table(table: Table, options: Options) -> Places:
     header = table.header
-    columns = header.select("node_columns", options["node_columns"])
+    columns = header.select("node_columns", options.node_columns)
     if not columns and header.present:
         return places_in(table, table.filled_texts(_usual(header, "node")))
     if not columns and len(header.names) == 3:
@@ -62,14 +61,19 @@ def _node_table(table: Table, options: Options) -> Places:
         # Only a longitude can be above 90, and only a projected coordinate above 180.
         columns = [0, 2, 1] if first <= 90 < second <= 180 else [0, 1, 2] if max(first, second) > 90 else []
     if len(columns) != 3:
-        raise header.error(f"cannot tell the columns of id, x and y; {_ADVICE}")
+        raise _unclear(header)
     return Places(header.source, table.filled_texts(columns[0]), _points(table, columns[1], columns[2]))
+
+
+def _unclear(header: Header) -> InputError:
+    advice = f"name them in that order with {named('node_columns')}, where x is the longitude"
+    return header.error(f"cannot tell the columns of id, x and y; {advice}")
 
 
 def _usual(header: Header, role: str) -> int:
     found = header.matching([role, f"{role}id"]) or header.matching(USUAL[role])
     if len(found) != 1:
-        raise header.error(f"cannot tell the columns of id, x and y; {_ADVICE}")
+        raise _unclear(header)
     return found[0]
 
 
@@ -80,9 +84,9 @@ def _points(table: Table, x: int, y: int) -> Floats:
 
 
 def locate(topology: Topology, links: Links, options: Options) -> Geometry:
-    """The coordinates and shapes that the source or --nodes has."""
-    is_asked = options["nodes"] is not None
-    places = read_places(options["nodes"], options) if is_asked else links.places
+    """The coordinates and shapes that the source or the table of nodes has."""
+    is_asked = options.nodes is not None
+    places = read_places(options.nodes, options) if is_asked else links.places
     shapes = _shapes(links.table)
     if places:
         points = _spread_over(topology, places)
@@ -90,7 +94,7 @@ def locate(topology: Topology, links: Links, options: Options) -> Geometry:
         if is_asked and lacking == len(topology.labels) > 0:
             raise InputError(f"{places.source}: it gives no coordinates for any node of the network")
         if is_asked and lacking:
-            warnings.warn(f"{places.source}: no coordinates for {lacking:,} node(s)", stacklevel=2)
+            warn(f"{places.source}: no coordinates for {lacking:,} node(s)")
     else:
         points = _from_arc_ends(topology, links.table, shapes)
     if np.isnan(points).all():

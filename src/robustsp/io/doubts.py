@@ -1,12 +1,12 @@
 """Warnings about input that reads without a fault, but probably not as it was meant."""
 
 import re
-import warnings
 from collections.abc import Sequence
 
+from robustsp._support.messages import named, warn
 from robustsp.io.links import FLAG_WORDS, Links
 from robustsp.io.tables.cells import as_text
-from robustsp.io.tables.names import Header, plain
+from robustsp.io.tables.column_names import Header, plain
 from robustsp.io.tables.numbers import GAPS, is_number
 from robustsp.io.tables.units import PACES, cost_unit_in, is_speed, unit_in
 from robustsp.labels import Labels
@@ -21,7 +21,7 @@ def warn_of_costs(header: Header, columns: Sequence[int]) -> None:
         _warn(
             header.source,
             f"{header.describe(speeds[0])} looks like a speed, but is read as a cost; "
-            "for speeds use --observed with --speed-unit, or --speed",
+            f"for speeds use {named('observed')} with {named('speed_unit')}, or {named('speed')}",
         )
     units = {unit: column for column in columns if (unit := cost_unit_in(header.names[column]))}
     if len(units) > 1:
@@ -79,8 +79,8 @@ def warn_of_directions(links: Links) -> None:
         treated = "one-way are read in both directions"
     if any(odd):
         cause = f"{sum(odd):,} link(s) that {header.describe(column)} calls {treated}"
-        _warn(header.source, f"{cause}; to follow it, give it to --oneway")
+        _warn(header.source, f"{cause}; to follow it, give it to {named('oneway')}")
 
 
 def _warn(source: str, doubt: str) -> None:
-    warnings.warn(f"{source}: {doubt}", stacklevel=3)
+    warn(f"{source}: {doubt}")

@@ -9,9 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robustsp._support.arrays import Floats
+from robustsp._support.messages import named
 from robustsp.errors import InputError
+from robustsp.io.files.opening import File
 from robustsp.io.options import Options
 from robustsp.io.tables.cells import Table
+from robustsp.io.tables.column_names import Header
 from robustsp.io.tables.numbers import parse
 from robustsp.io.tables.units import METRES, unit_in
 from robustsp.labels import NodeLabel
@@ -60,8 +63,8 @@ class Links:
     def ids(self, options: Options) -> list[str] | None:
         """What other tables call each link."""
         header = self.table.header
-        if options.given("id"):
-            return self.table.texts(header.require("id", options["id"]))
+        if options.given.id:
+            return self.table.texts(header.require("id", options.id))
         if not header.present and len(header.names) == 3 and 0 not in self.end_columns:
             return self.table.texts(0)
         with suppress(InputError):
@@ -71,39 +74,29 @@ class Links:
     def metres(self, options: Options, *, needed: bool = False) -> Floats:
         """Each link's length, with NaN where it has none and none is needed."""
         header = self.table.header
-        column = header.require("length", options["length"])
-        unit = options.choice("length_unit", METRES) or unit_in(header.names[column], METRES)
+        column = header.require("length", options.length)
+        unit = options.length_unit or unit_in(header.names[column], METRES)
         unit = unit or self.length_unit or ("m" if header.named("highway") is not None else None)
         if unit is None:
-            raise header.error(f"give the unit of {header.describe(column)} with --length-unit")
+            raise header.error(f"give the unit of {header.describe(column)} with {named('length_unit')}")
         return self.table.amounts(column, needed) * METRES[unit]
 
 
-def table_links(table: Table, options: Options) -> Links:
-    header, chosen = table.header, (options["tail"], options["head"])
-    if header.present or chosen != (None, None):
-        ends = header.find_pair(("tail", "head"), *chosen)
-    else:
-        # With observations elsewhere, one of the columns is likely to be an id.
-        widths = (2,) if options.given("observations") else (3, 4)
-        costs = options.given("lower", "upper", "weight", "observed", "nominal", "mean", "speed")
-        claimed = header.select(costs[0], options[costs[0]]) if costs else []
-        is_plain = min(claimed) == 2 if claimed else len(header.names) in widths
-        ends = [0, 1] if is_plain else []
-    if not ends:
-        raise header.error(
-            "name the columns with each arc's ends by --tail and --head, or give their positions"
-        )
-    if ends[0] == ends[1]:
-        raise header.error(f"--tail and --head are both {header.describe(ends[0])}")
-    tail, head = table.labels(*ends)
-    zones = []
-    for name, labels in (("tailiszone", tail), ("headiszone", head)):
-        if (column := header.named(name)) is not None:
-            zones += labels[flags(table, column) == 1].tolist()
-    key = header.named("key") if header.named("osmid") is not None else None
-    keys = None if key is None else table.labels(key)[0]
-    return Links(table, tail, head, ends, keys=keys, zones=zones)
+@dataclass(frozen=True)
+class FileFormat:
+    """A format that is known by its suffix, or else by a pattern in its first few lines."""
+
+    read: Callable[[File, Options], Links]
+    suffixes: tuple[str, ...]
+    start: str
+
+
+@dataclass(frozen=True)
+class TableFormat:
+    """A format that is known by its columns, in any file or frame that holds a table."""
+
+    read: Callable[[Table, Options], Links]
+    fits: Callable[[Header], bool]
 
 
 def flags(table: Table, column: int, *, needed: bool = False) -> Floats:

@@ -17,9 +17,9 @@ from robustsp.labels import NodeLabel
 
 
 def write_graph(graph: IntervalGraph, destination: str | os.PathLike[str] | IO[str]) -> None:
-    """Write a CSV table of intervals that `read_graph` reads back to the same answers.
+    """Write `graph` as a CSV table that `read_graph` reads back to the same answers.
 
-    The destination is an open text file or a path; a name with .tsv gives tabs, and one that
+    `destination` is an open text file or a path; a name with .tsv gives tabs, and one that
     ends in .gz is compressed. Ids, lengths, zones and geometry go in further columns.
     """
     parts = parts_of(graph)

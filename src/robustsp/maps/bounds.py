@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 def plot_bounds(result: Result, ax: "Axes | None" = None) -> "Axes":
-    """Draw the best route's regret and the proven lower bound against time, and return the Axes."""
+    """Draw the regret and the lower bound of a `result` against time, and return the Axes: `ax` if given."""
     if not isinstance(result, Result):
         raise InputError(f"result must be a Result from solve, not a {type(result).__name__}")
     axes: Axes = axes_or_new(ax)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from robustsp._support.arrays import Floats, Indices
+from robustsp._support.messages import named
 from robustsp.errors import InputError
 from robustsp.graph import Parts
 
@@ -23,7 +24,7 @@ def require_geographic(parts: Parts, purpose: str) -> Floats:
     if points is None or not has_coordinates(parts):
         raise InputError(
             f"{purpose} needs the nodes' coordinates, and this network has none; "
-            "give a table of them with --nodes FILE (in Python, nodes=)"
+            f"give a table of them with {named('nodes')}"
         )
     if len(strays := off_the_globe(points)):
         x, y = points[strays[0]]

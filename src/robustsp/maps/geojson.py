@@ -15,9 +15,9 @@ from robustsp.result import Evaluation, Result, require_route
 
 
 def to_geojson(graph: IntervalGraph, result: Evaluation) -> dict[str, Any]:
-    """A FeatureCollection of two lines, the route and its rival, ready for `json.dump`.
+    """A FeatureCollection of two lines, the route of `result` and its rival, ready for `json.dump`.
 
-    They follow the streets where the network has their shapes. Labels are given as text.
+    They follow the streets where `graph` has their shapes. Labels are given as text.
     """
     require_route(graph, result)
     require_geographic(parts_of(graph), "GeoJSON")

@@ -4,6 +4,7 @@ import numpy as np
 
 from robustsp._core import Network, Search
 from robustsp._support.arrays import Floats
+from robustsp._support.messages import named
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph, parts_of
 
@@ -15,7 +16,7 @@ def require_small(graph: IntervalGraph) -> None:
     if graph.node_count > _MOST_NODES:
         raise InputError(
             f"a network without coordinates can be drawn up to {_MOST_NODES} nodes, and this has "
-            f"{graph.node_count:,}; give a table of coordinates with --nodes FILE (in Python, nodes=)"
+            f"{graph.node_count:,}; give a table of coordinates with {named('nodes')}"
         )
 
 

@@ -28,10 +28,10 @@ _PAPER = {"facecolor": "white", "edgecolor": "none", "alpha": 0.88, "boxstyle": 
 def plot_route(
     graph: IntervalGraph, result: Evaluation | None = None, ax: "Axes | None" = None, *, credit: str = ""
 ) -> "Axes":
-    """Draw the network, darker where costs are less certain, with a route and its rival on top.
+    """Draw `graph`, darker where costs are less certain, with a route and its rival on top.
 
     `result` comes from `solve` or `evaluate`; without one, only the network is drawn. `credit`
-    is printed in the corner, for the source of the data. Returns the Axes, new if none is given.
+    is printed in the corner, for the source of the data. Returns the Axes: `ax`, or else new ones.
     """
     require_graph(graph)
     if result is not None:

@@ -32,10 +32,11 @@ def snap(
     source: NodeLabel | None = None,
     target: NodeLabel | None = None,
 ) -> tuple[Snap, Snap]:
-    """The source and target nearest to two places, each (latitude, longitude), that a route joins.
+    """The nodes of `graph` nearest to `source_at` and `target_at` that a route joins.
 
-    Nearest means that the two distances have the least sum, so a node in a cut-off car park is
-    passed over unless the other end is there too. Either end can be given as a node instead.
+    Each place is (latitude, longitude). Nearest means that the two distances have the least sum, so
+    a node in a cut-off car park is passed over unless the other end is there too. Either end can be
+    given as a node instead, in `source` or `target`.
     """
     parts = parts_of(graph)
     # For each end, the distance of each node of the network; infinite once it is out of the running.

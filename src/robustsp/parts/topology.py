@@ -1,6 +1,5 @@
 """The user's nodes and arcs, checked and numbered."""
 
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Integral
@@ -10,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robustsp._support.arrays import Floats, Indices
+from robustsp._support.messages import warn
 from robustsp.errors import InputError
 from robustsp.labels import Labels, NodeLabel, index_labels, label_column
 from robustsp.parts.costs import check_intervals, cost_column
@@ -48,7 +48,7 @@ class Topology:
         uppers[lowers == np.inf] = np.inf
         check_intervals(lowers, uppers)
         if closed := np.count_nonzero(lowers == np.inf):
-            warnings.warn(f"skipped {closed} closed arc(s), whose lower cost is infinite", stacklevel=3)
+            warn(f"skipped {closed} closed arc(s), whose lower cost is infinite")
 
         labels, numbers = index_labels(tails, heads, label_column(nodes, "nodes"))
         zone_numbers = np.array(

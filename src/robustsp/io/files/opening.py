@@ -6,13 +6,13 @@ import io
 import os
 import sys
 import tempfile
-import warnings
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import IO, Any
 
+from robustsp._support.messages import named, warn
 from robustsp.errors import InputError
 from robustsp.io.files.limits import LIMITS, check_limit, check_unpacked
 from robustsp.io.options import Options
@@ -79,17 +79,16 @@ class File:
             yield line.strip("\ufeff\x1a")
 
     def _encoding(self) -> str:
-        stated = self.marked_encoding() or self._options["encoding"]
+        stated = self.marked_encoding() or self._options.encoding
         encoding: str = stated or "utf-8"
         fault = self._first_fault(encoding)
         if fault is None:
             return encoding
         if stated or self._has_utf8_letters() or self._first_fault("cp1252") is not None:
-            raise InputError(f"{self.name}, line {fault}: not {encoding} text; give its --encoding")
-        warnings.warn(
+            raise InputError(f"{self.name}, line {fault}: not {encoding} text; give its {named('encoding')}")
+        warn(
             f"{self.name}, line {fault}: not UTF-8, so the file is read as Windows-1252; "
-            "if names look wrong, give its --encoding",
-            stacklevel=2,
+            f"if names look wrong, give its {named('encoding')}"
         )
         return "cp1252"
 
@@ -103,7 +102,9 @@ class File:
         try:
             b"    ".decode(encoding, "ignore")
         except (LookupError, TypeError, ValueError):
-            raise InputError(f"--encoding {encoding!r} is unknown; write it like cp1250 or utf-8") from None
+            raise InputError(
+                f"{named('encoding', encoding)} is unknown; write it like cp1250 or utf-8"
+            ) from None
         decoder, data = codecs.getincrementaldecoder(encoding)(), self.bytes()
         try:
             while chunk := data.read(_CHUNK):

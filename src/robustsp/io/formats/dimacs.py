@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from robustsp._support.messages import named
 from robustsp.errors import InputError
 from robustsp.io.files.limits import check_limit
 from robustsp.io.files.opening import File, open_file
-from robustsp.io.links import Links, Places
+from robustsp.io.links import FileFormat, Links, Places
 from robustsp.io.options import Options
 from robustsp.io.tables.cells import Table
 
@@ -33,10 +34,10 @@ def read_dimacs(file: File, options: Options) -> Links:
     lone: Any = ()
     if arcs.declared and arcs.declared[0] <= arcs.nodes.size + _MOST_LONE_NODES:
         lone = np.arange(arcs.declared[0]) + (0 not in arcs.nodes)
-    links = Links(arcs.table, tail, head, nodes=lone, advice="--upper FILE for a second .gr file, ")
-    if options["upper"] is None:
+    links = Links(arcs.table, tail, head, nodes=lone, advice=f"{named('upper')} for a second .gr file, ")
+    if options.upper is None:
         return links
-    with open_file(options["upper"], options) as upper_file:
+    with open_file(options.upper, options) as upper_file:
         upper = _arcs(upper_file)
     if upper.table.size != arcs.table.size:
         raise InputError(
@@ -100,3 +101,6 @@ def _records(file: File, letter: str, form: str, node_count: int, names: tuple[s
     columns = dict(zip(names, np.array(values).reshape(-1, len(names)).T, strict=True))
     table = Table.of(file.name, columns, lambda row: f"line {lines[row]}")
     return _Records(np.array(nodes, np.int64).reshape(-1, node_count), table, declared)
+
+
+FORMAT = FileFormat(read_dimacs, (".gr",), r"(?m)^p sp \d+ \d+")

@@ -2,17 +2,18 @@
 
 import os
 import re
-import warnings
 from dataclasses import replace
 
 import numpy as np
 
+from robustsp._support.messages import named, warn
 from robustsp.errors import InputError
 from robustsp.io.coordinates import read_places
-from robustsp.io.links import Links, flags, table_links
+from robustsp.io.formats.table import table_links
+from robustsp.io.links import Links, TableFormat, flags
 from robustsp.io.options import Options
 from robustsp.io.tables.cells import Table
-from robustsp.io.tables.names import Header
+from robustsp.io.tables.column_names import Header
 from robustsp.io.tables.reading import side_table
 from robustsp.io.tables.units import METRES, PACES, unit_in
 
@@ -38,10 +39,10 @@ def gmns_links(table: Table, options: Options) -> Links:
     source = table.header.source
     names = [_WHOLE_NAMES.get(name.casefold(), name) for name in table.header.names]
     links = _usable(table_links(replace(table, header=replace(table.header, names=names)), options), options)
-    if not options.given("undirected"):
+    if not options.given.undirected:
         links = replace(links, both_ways=_both_ways(links.table))
     folder = os.path.dirname(source) if os.path.basename(source).casefold().startswith("link.") else None
-    if folder is not None and not options.given("nodes") and (nodes := beside(folder, "node")):
+    if folder is not None and not options.given.nodes and (nodes := beside(folder, "node")):
         links = replace(links, places=read_places(nodes, options))
     if links.table.header.named("freespeed") is None or links.table.header.named("length") is None:
         return links
@@ -50,7 +51,7 @@ def gmns_links(table: Table, options: Options) -> Links:
 
 def _usable(links: Links, options: Options) -> Links:
     table, column = links.table, links.table.header.named("alloweduses")
-    use = str(options["use"] or "auto").casefold()
+    use = str(options.use or "auto").casefold()
     if column is None or use == "all":
         return links
     wanted = (_CARS if use in _CARS else {use}) | {"all"}
@@ -58,11 +59,13 @@ def _usable(links: Links, options: Options) -> Links:
     rows = np.flatnonzero([not allowed or bool(allowed & wanted) for allowed in uses])
     present = ", ".join(sorted(set().union(*uses)))
     if table.size and not len(rows):
-        raise InputError(f"{table.header.source}: no link allows {use!r}; choose --use from {present} or all")
+        raise InputError(
+            f"{table.header.source}: no link allows {use!r}; choose {named('use')} from {present} or all"
+        )
     if skipped := table.size - len(rows):
-        warnings.warn(
-            f"{table.header.source}: skipped {skipped:,} link(s) that do not allow {use!r} (see --use)",
-            stacklevel=2,
+        warn(
+            f"{table.header.source}: skipped {skipped:,} link(s) that do not allow {use!r} "
+            f"(see {named('use')})"
         )
     return links.take(rows)
 
@@ -72,10 +75,9 @@ def _both_ways(table: Table) -> np.ndarray[tuple[int], np.dtype[np.bool_]] | Non
         return None
     directed = flags(table, column)
     if unknown := np.count_nonzero(np.isnan(directed)):
-        warnings.warn(
+        warn(
             f"{table.header.source}: 'directed' is empty for {unknown:,} link(s), which are taken as one-way "
-            "(see --undirected)",
-            stacklevel=2,
+            f"(see {named('undirected')})"
         )
     return np.equal(directed, 0)
 
@@ -89,16 +91,15 @@ def _with_units(links: Links, config_path: str | None, options: Options) -> Link
     source, header = links.table.header.source, links.table.header
     length_unit = unit_in(config.get("long_length", ""), METRES)
     speed_unit = unit_in(config.get("speed", ""), PACES)
-    if not options.given("weight", "lower", "upper", "nominal", "mean") and header.named("lower") is None:
-        if not (length_unit or options.given("length_unit")) or not (
-            speed_unit or options.given("speed_unit")
-        ):
-            warnings.warn(
+    given = options.given
+    has_costs = given.weight or given.lower or given.upper or given.nominal or given.mean
+    if not has_costs and header.named("lower") is None:
+        if not (length_unit or given.length_unit) or not (speed_unit or given.speed_unit):
+            warn(
                 f"{source}: no config.csv gives its units, so they are taken as m and km/h "
-                "unless --length-unit and --speed-unit say otherwise",
-                stacklevel=2,
+                f"unless {named('length_unit')} and {named('speed_unit')} say otherwise"
             )
-        elif length_unit and not options.given("length_unit", "length"):
+        elif length_unit and not (given.length_unit or given.length):
             length_unit = _likely_unit(links.table, length_unit, config)
     return replace(links, length_unit=length_unit or "m", speed_unit=speed_unit or "km/h")
 
@@ -108,9 +109,11 @@ def _likely_unit(table: Table, declared: str, config: dict[str, str]) -> str:
     short = unit_in(config.get("short_length", ""), METRES)
     if not short or 2 * np.count_nonzero(lengths * METRES[declared] > _LONGEST_USUAL_LINK) <= table.size:
         return declared
-    warnings.warn(
+    warn(
         f"{table.header.source}: in {declared}, as config.csv says, most links would be over 100 km long, "
-        f"so lengths are taken as {short}; --length-unit settles it",
-        stacklevel=2,
+        f"so lengths are taken as {short}; {named('length_unit')} settles it"
     )
     return short
+
+
+FORMAT = TableFormat(gmns_links, fits=is_gmns)

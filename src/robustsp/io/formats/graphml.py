@@ -6,8 +6,9 @@ from xml.parsers.expat import XMLParserType
 from robustsp.errors import InputError
 from robustsp.io.files.opening import File
 from robustsp.io.files.safexml import xml_parser
-from robustsp.io.formats.attributed import Edge, attribute_links
-from robustsp.io.links import Links
+from robustsp.io.formats.attribute_graphs import Edge, attribute_links
+from robustsp.io.links import FileFormat, Links
+from robustsp.io.options import Options
 from robustsp.io.tables.cells import as_labels
 
 
@@ -82,7 +83,7 @@ class _Reader:
             self.undirected.pop()
 
 
-def read_graphml(file: File) -> Links:
+def read_graphml(file: File, _: Options) -> Links:
     with xml_parser(file.name) as parser:
         reader = _Reader(file.name, parser)
         parser.ParseFile(file.bytes())
@@ -101,3 +102,6 @@ def read_graphml(file: File) -> Links:
         dict(zip(nodes, reader.nodes.values(), strict=True)),
         lambda row: f"line {lines[row]}",
     )
+
+
+FORMAT = FileFormat(read_graphml, (".graphml",), r"\A<(\?xml|!--|!DOCTYPE|graphml)")

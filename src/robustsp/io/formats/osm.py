@@ -1,6 +1,5 @@
 """The drivable network of an OpenStreetMap extract, through pyosmium."""
 
-import warnings
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,13 +10,15 @@ import numpy as np
 
 from robustsp._support.earth import metres_along
 from robustsp._support.extras import require
+from robustsp._support.messages import warn
 from robustsp.errors import InputError
 from robustsp.io.files.limits import check_limit
 from robustsp.io.files.opening import File
+from robustsp.io.files.pbf_guard import refuse_zero_bytes
 from robustsp.io.files.safexml import refuse_entities
-from robustsp.io.formats.pbf import refuse_zero_bytes
 from robustsp.io.intervals.road_classes import CLASSES
-from robustsp.io.links import Links, Places
+from robustsp.io.links import FileFormat, Links, Places
+from robustsp.io.options import Options
 from robustsp.io.tables.cells import Table
 
 # From the most specific to the most general.
@@ -37,7 +38,7 @@ class _Way:
     limits: dict[int, str]
 
 
-def read_osm(file: File) -> Links:
+def read_osm(file: File, _: Options) -> Links:
     osmium = require("osmium", "osm")
     kind = "pbf" if b"OSMHeader" in file.bytes().read(64) else "osm"
     (refuse_zero_bytes if kind == "pbf" else refuse_entities)(file.name, file.bytes())
@@ -48,7 +49,7 @@ def read_osm(file: File) -> Links:
     except (RuntimeError, ValueError, IndexError, OverflowError, osmium.InvalidLocationError) as error:
         raise InputError(f"{file.name}: not readable OpenStreetMap data ({error})") from error
     if cut := sum(any(node not in points for node in way.nodes) for way in ways):
-        warnings.warn(f"{file.name}: {cut:,} road(s) are cut where the file lacks their nodes", stacklevel=2)
+        warn(f"{file.name}: {cut:,} road(s) are cut where the file lacks their nodes")
     return _links(file.name, ways, points, barriers)
 
 
@@ -140,3 +141,6 @@ def _pieces(nodes: list[int], points: dict[int, Any], is_junction: Any) -> Itera
         if is_present:
             cuts = [at for at, node in enumerate(run) if at in (0, len(run) - 1) or is_junction(node)]
             yield from (run[start : end + 1] for start, end in pairwise(cuts))
+
+
+FORMAT = FileFormat(read_osm, (".osm", ".pbf"), r"(?s)\A.{0,55}OSMHeader|\A(?=<).*<osm[\s>]")

@@ -17,7 +17,7 @@ def is_sparse(source: object) -> bool:
 
 
 def sparse_links(matrix: Any, options: Options) -> Links:
-    links, other = _links(matrix, "the matrix"), options["upper"]
+    links, other = _links(matrix, "the matrix"), options.upper
     if other is None:
         return links
     if not is_sparse(other) or other.shape != matrix.shape:

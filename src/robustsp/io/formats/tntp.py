@@ -1,17 +1,17 @@
 """The TNTP files of the Transportation Networks for Research collection."""
 
 import re
-import warnings
 from collections import Counter, defaultdict, deque
 from dataclasses import replace
 
 import numpy as np
 
 from robustsp._support.arrays import Floats
+from robustsp._support.messages import named, warn
 from robustsp.errors import InputError
 from robustsp.io.files.limits import check_limit
 from robustsp.io.files.opening import File, open_file
-from robustsp.io.links import Links, Places
+from robustsp.io.links import FileFormat, Links, Places
 from robustsp.io.options import Options
 from robustsp.io.tables.cells import Column, Table
 
@@ -39,11 +39,11 @@ def read_tntp(file: File, options: Options) -> Links:
         head,
         zones=nodes[nodes < facts.get("FIRST THRU NODE", 0)],
         weight=lambda: _free_flow_time(table),
-        advice="--flow FILE for [free-flow time, time at that flow], ",
+        advice=f"{named('flow')} for [free-flow time, time at that flow], ",
     )
-    if options["flow"] is None:
+    if options.flow is None:
         return links
-    with open_file(options["flow"], options) as flow_file:
+    with open_file(options.flow, options) as flow_file:
         volume = _volumes(links, _read(flow_file, options, "from to volume", 3)[1])
     lower = _free_flow_time(table)
     return replace(links, bounds=(lower, lower * (1 + _delay(table, volume, is_open=lower < np.inf))))
@@ -81,7 +81,7 @@ def _read(file: File, options: Options, names: str, least_width: int) -> tuple[d
     cells = zip(names.split(), zip(*rows, strict=False), strict=False)
     columns: dict[str, Column] = {name: list(column) for name, column in cells}
     table = Table.of(file.name, columns, lambda row: f"line {numbers[row]}")
-    return facts, replace(table, decimal=options.choice("decimal", (".", ",")))
+    return facts, replace(table, decimal=options.decimal)
 
 
 def _split(source: str, lines: dict[int, str], least_width: int) -> list[list[str]]:
@@ -112,7 +112,7 @@ def _free_flow_time(table: Table) -> Floats:
     time = table.amounts(_FREE_FLOW_TIME, needed=table.numbers(_CAPACITY) != 0)
     if len(rows := np.flatnonzero(np.isnan(time))):
         cause = f"no capacity and no free-flow time, so it is taken as closed ({len(rows):,} in all)"
-        warnings.warn(str(table.error(int(rows[0]), f"this link has {cause}")), stacklevel=2)
+        warn(str(table.error(int(rows[0]), f"this link has {cause}")))
         time[rows] = np.inf
     return time
 
@@ -139,9 +139,12 @@ def _volumes(links: Links, flows: Table) -> Floats:
 def _delay(table: Table, volume: Floats, is_open: np.ndarray[tuple[int], np.dtype[np.bool_]]) -> Floats:
     """The BPR term, B * (volume / capacity) ** power. A flow file's own cost may include tolls."""
     if len(table.header.names) <= _POWER:
-        raise table.header.error("--flow needs each link's B and power")
+        raise table.header.error(f"{named('flow')} needs each link's B and power")
     capacity, b, power = (table.amounts(column, needed=is_open) for column in (_CAPACITY, _B, _POWER))
     is_slowed = is_open & (b > 0)
     if (faults := is_slowed & (volume > 0) & (capacity == 0)).any():
         raise table.error(int(faults.argmax()), "this link has a flow but no capacity")
     return np.where(is_slowed, b * np.where(volume > 0, volume / capacity, 0) ** power, 0)
+
+
+FORMAT = FileFormat(read_tntp, (".tntp",), r"(?m)^\s*<(NUMBER OF|END OF METADATA)")

@@ -1,7 +1,6 @@
 """Which links the rows of another table speak of: by id, or by their ends."""
 
 import re
-import warnings
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
@@ -10,10 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from robustsp._support.messages import named, warn
 from robustsp.errors import InputError
 from robustsp.io.options import Options
 from robustsp.io.tables.cells import Table
-from robustsp.io.tables.names import USUAL, Header, plain
+from robustsp.io.tables.column_names import USUAL, Header, plain
 from robustsp.io.tables.numbers import without_decimals
 from robustsp.parts.attributes import LinkAttributes
 
@@ -40,27 +40,29 @@ class Targets:
 def key_columns(table: Table, targets: Targets, options: Options) -> list[int]:
     """One column of ids, or those of tail and head, and perhaps that of a multigraph's key."""
     header, has_ids = table.header, targets.attributes.ids is not None
-    if options.given("join"):
-        columns = header.select("join", options["join"])
+    if options.given.join:
+        columns = header.select("join", options.join)
         if not 1 <= len(columns) <= 3:
-            raise header.error("--join takes the column of ids, or those of tail and head")
+            raise header.error(f"{named('join')} takes the column of ids, or those of tail and head")
     elif not header.present:
         columns = (
             [0, 1] if len(header.names) > 2 and (not has_ids or _begins_with_ends(table, targets)) else [0]
         )
     else:
-        ids = _same_names(header, options, "id") or header.matching(USUAL["id"] - {"id"})
-        ends = _same_names(header, options, "tail", "head") or _usual_ends(header)
+        ids = _same_names(header, options.id) or header.matching(USUAL["id"] - {"id"})
+        ends = _same_names(header, options.tail, options.head) or _usual_ends(header)
         if ends and targets.attributes.keys is not None:
             ends += header.matching(["key"])[:1]
         # A column called just `id` may number the rows.
         columns = (ids[:1] if has_ids else []) or ends or ids[:1] or header.matching(["id"])[:1]
     if not columns:
-        raise header.error("name the column of arc ids, or those of tail and head, with --join")
+        raise header.error(f"name the column of arc ids, or those of tail and head, with {named('join')}")
     if len(columns) == 1 and not has_ids:
-        raise header.error("its rows name arcs by id, so name the network's column of ids with --id")
+        raise header.error(
+            f"its rows name arcs by id, so name the network's column of ids with {named('id')}"
+        )
     if len(columns) == 3 and targets.attributes.keys is None:
-        raise header.error("--join names a key, but the network's arcs have none")
+        raise header.error(f"{named('join')} names a key, but the network's arcs have none")
     return columns
 
 
@@ -71,11 +73,11 @@ def _begins_with_ends(table: Table, targets: Targets) -> bool:
     )
 
 
-def _same_names(header: Header, options: Options, *roles: str) -> list[int]:
+def _same_names(header: Header, *chosen: object) -> list[int]:
     """The columns that are named like those chosen in the network's table."""
-    names = [plain(str(options[role])) for role in options.given(*roles)]
+    names = [plain(str(name)) for name in chosen if name is not None]
     found = [column for name in names if not name.isdecimal() for column in header.matching([name])]
-    return found if len(found) == len(roles) else []
+    return found if len(found) == len(chosen) else []
 
 
 def _usual_ends(header: Header) -> list[int]:
@@ -97,8 +99,10 @@ def join(table: Table, columns: list[int], targets: Targets) -> tuple[NDArray[np
     if strays := [row for row, links in enumerate(matches) if not links]:
         cause = f"{' -> '.join(written[strays[0]])!r} is no arc of the network"
         if len(strays) == len(matches):
-            raise table.error(strays[0], f"{cause}, nor is any other; check --join and --id")
-        warnings.warn(f"{table.error(strays[0], cause)}; skipped {len(strays):,} such row(s)", stacklevel=2)
+            raise table.error(
+                strays[0], f"{cause}, nor is any other; check {named('join')} and {named('id')}"
+            )
+        warn(f"{table.error(strays[0], cause)}; skipped {len(strays):,} such row(s)")
     rows = np.repeat(np.arange(len(matches)), list(map(len, matches)))
     return rows, np.array([link for links in matches for link in links], np.intp)
 
@@ -121,7 +125,7 @@ def _by_ends(table: Table, written: list[Any], targets: Targets, *, with_keys: b
     for row, links in enumerate(matches):
         if len(links) > 1:
             arcs = f"{len(links)} parallel arcs lead from {written[row][0]} to {written[row][1]}"
-            raise table.error(row, f"{arcs}; join by id, with --id and --join")
+            raise table.error(row, f"{arcs}; join by id, with {named('id')} and {named('join')}")
     return matches
 
 

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from typing import Any
 
+from robustsp._support.messages import named
 from robustsp.errors import InputError
 from robustsp.io.files.limits import check_limit
 from robustsp.io.files.opening import File
@@ -68,7 +69,7 @@ def _arc_level(source: str, paths: list[tuple[Any, ...]], ids: Collection[str]) 
     levels = [level for level in levels if all(bare_id(key) != key for key in keys_at[level])] or levels
     if len(levels) != 1:
         raise InputError(
-            f"{source}: the keys at exactly one depth must be ids from the network's --id column, "
+            f"{source}: the keys at exactly one depth must be ids from the network's {named('id')} column, "
             f"like 7 or Edge_7; that holds at {len(levels)} depths"
         )
     return levels[0]

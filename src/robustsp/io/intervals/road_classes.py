@@ -1,7 +1,6 @@
 """Modelled travel times, from OpenStreetMap's road classes and speed limits."""
 
 import re
-import warnings
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -10,11 +9,12 @@ import numpy as np
 
 from robustsp._support.arrays import Floats
 from robustsp._support.checks import checked_number
+from robustsp._support.messages import named, warn
 from robustsp.errors import InputError
 from robustsp.io.links import Links
 from robustsp.io.options import Options
 from robustsp.io.tables.cells import Table
-from robustsp.io.tables.names import Header
+from robustsp.io.tables.column_names import Header
 from robustsp.io.tables.units import PACES
 
 
@@ -78,10 +78,9 @@ def seconds_at_the_limit(links: Links, options: Options) -> Floats:
     tagged = [""] * table.size if column is None else table.texts(column)
     limits = list(map(speed_limit, tagged))
     if unread := [text for text, limit in zip(tagged, limits, strict=True) if text and not limit]:
-        warnings.warn(
+        warn(
             f"{table.header.source}: {len(unread):,} arc(s) have a maxspeed like {unread[0]!r}, "
-            "which gives no speed, and take that of their road class",
-            stacklevel=2,
+            "which gives no speed, and take that of their road class"
         )
     usual = [max(CLASSES[name].speed for name in names) for names in _classes(table)]
     speeds = [limit or speed for limit, speed in zip(limits, usual, strict=True)]
@@ -93,8 +92,10 @@ def slowdowns(table: Table, chosen: Any) -> Floats:
     given = dict(chosen) if isinstance(chosen, Mapping) else {} if chosen is None else {"all": chosen}
     for name, factor in given.items():
         if name != "all" and name not in CLASSES:
-            raise InputError(f"--slowdown: {name!r} is no road class; choose from all, {', '.join(CLASSES)}")
-        given[name] = checked_number(factor, "--slowdown", 1)
+            raise InputError(
+                f"{named('slowdown')}: {name!r} is no road class; choose from all, {', '.join(CLASSES)}"
+            )
+        given[name] = checked_number(factor, "slowdown", 1)
     factors = {
         name: given.get(name, given.get(name.removesuffix("_link"), given.get("all", road.slowdown)))
         for name, road in CLASSES.items()

@@ -1,32 +1,21 @@
 """The rules that turn what a source holds into intervals."""
 
-import warnings
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from robustsp._support.arrays import Floats
-from robustsp.errors import InputError
+from robustsp._support.checks import checked_number
+from robustsp._support.messages import named, warn
+from robustsp.errors import InputError, ModelWarning
 from robustsp.io.doubts import warn_of_clock, warn_of_costs, warn_of_speeds
 from robustsp.io.intervals import road_classes as roads
 from robustsp.io.intervals.observations import joined_observations, own_observations, percentiles
 from robustsp.io.links import Links
-from robustsp.io.options import Options, flag
-from robustsp.io.tables.names import USUAL
+from robustsp.io.options import Options
+from robustsp.io.tables.column_names import USUAL
 from robustsp.io.tables.units import PACES, unit_in
-
-_RULES = {
-    "observed": ("observations", "observed"),
-    "bounds": ("lower", "upper"),
-    "deviation": ("nominal", "deviation"),
-    "mean": ("mean", "std", "variance", "sigmas"),
-    "spread": ("spread",),
-    "roads": ("slowdown",),
-}
-_WAYS = (
-    "--spread S for [weight, weight * (1 + S)], --lower and --upper, --nominal and --deviation, "
-    "--mean and --std (or --variance), or --observed or --observations"
-)
 
 
 def with_intervals(links: Links, options: Options) -> Links:
@@ -41,15 +30,31 @@ def with_intervals(links: Links, options: Options) -> Links:
 
 
 def _rule(links: Links, options: Options) -> str:
-    asked = {rule: given[0] for rule, names in _RULES.items() if (given := options.given(*names))}
+    given = options.given
+    asking = {
+        "observed": given.observations or given.observed,
+        "bounds": given.lower or given.upper,
+        "deviation": given.nominal or given.deviation,
+        "mean": given.mean or given.std or given.variance or given.sigmas,
+        "spread": given.spread,
+        "roads": given.slowdown,
+    }
+    asked = {rule: str(name) for rule, name in asking.items() if name}
     if len(asked) > 1:
-        both = " and ".join(map(flag, asked.values()))
+        both = " and ".join(map(named, asked.values()))
         raise InputError(f"{both} are different ways to make intervals; give one")
     if asked:
         return next(iter(asked))
     header = links.table.header
     has = {role for role, names in USUAL.items() if header.matching(names)}
-    if not options.given("weight", "speed"):
+    ways = (
+        f"{named('spread')} for [weight, weight * (1 + spread)], "
+        f"{named('lower')} and {named('upper')}, "
+        f"{named('nominal')} and {named('deviation')}, "
+        f"{named('mean')} and {named('std')} (or {named('variance')}), "
+        f"or {named('observed')} or {named('observations')}"
+    )
+    if not (given.weight or given.speed):
         if has >= {"lower", "upper"} or _is_bare(links, 4):
             return "bounds"
         if "deviation" in has and "nominal" in has:
@@ -61,9 +66,9 @@ def _rule(links: Links, options: Options) -> str:
         if has & {"lower", "upper"}:
             absent = "upper" if "lower" in has else "lower"
             raise header.error(
-                f"found no {header.noun} for {absent}; name it with --{absent}, or use {_WAYS}"
+                f"found no {header.noun} for {absent}; name it with {named(absent)}, or use {ways}"
             )
-    raise header.error(f"it holds no intervals; make them with {links.advice}{_WAYS}")
+    raise header.error(f"it holds no intervals; make them with {links.advice}{ways}")
 
 
 def _is_bare(links: Links, width: int) -> bool:
@@ -73,7 +78,7 @@ def _is_bare(links: Links, width: int) -> bool:
 
 
 def _bounds(links: Links, options: Options) -> tuple[Floats, Floats]:
-    table, chosen = links.table, (options["lower"], options["upper"])
+    table, chosen = links.table, (options.lower, options.upper)
     lower_column, upper_column = table.header.find_pair(("lower", "upper"), *chosen) or (2, 3)
     warn_of_costs(table.header, [lower_column, upper_column])
     lower = table.amounts(lower_column)
@@ -81,78 +86,82 @@ def _bounds(links: Links, options: Options) -> tuple[Floats, Floats]:
 
 
 def _deviation(links: Links, options: Options) -> tuple[Floats, Floats]:
-    nominal, deviation = _centre_and_scatter(links, options, "nominal", "deviation")
+    nominal, deviation = _centre_and_scatter(
+        links, options, ("nominal", lambda: options.nominal), ("deviation", options.deviation)
+    )
     return nominal, nominal + deviation
 
 
 def _mean(links: Links, options: Options) -> tuple[Floats, Floats]:
     table = links.table
-    role = next(iter(options.given("std", "variance")), None)
-    if role is None:
-        role = (
-            "variance"
-            if table.header.find("std") is None and table.header.matching(USUAL["variance"])
-            else "std"
-        )
-    mean, scatter = _centre_and_scatter(links, options, "mean", role)
-    sigmas = options.number("sigmas")
-    reach = (1 if sigmas is None else sigmas) * (scatter if role == "std" else np.sqrt(scatter))
+    is_std = options.given.std or not (
+        options.given.variance
+        or (table.header.find("std") is None and table.header.matching(USUAL["variance"]))
+    )
+    chosen = ("std", options.std) if is_std else ("variance", options.variance)
+    mean, scatter = _centre_and_scatter(links, options, ("mean", lambda: options.mean), chosen)
+    sigmas = 1 if options.sigmas is None else checked_number(options.sigmas, "sigmas")
+    reach = sigmas * (scatter if is_std else np.sqrt(scatter))
     reach[mean == np.inf] = 0
     if cut := np.count_nonzero(reach > mean):
-        warnings.warn(f"{table.header.source}: {cut:,} lower cost(s) fell below 0 and are 0", stacklevel=2)
+        warn(f"{table.header.source}: {cut:,} lower cost(s) fell below 0 and are 0")
     return np.maximum(mean - reach, 0), mean + reach
 
 
 def _spread(links: Links, options: Options) -> tuple[Floats, Floats]:
-    spread, weight = options.number("spread") or 0, _weight(links, options)
+    spread, weight = checked_number(options.spread, "spread"), _weight(links, options)
     return weight, weight * (1 + spread)
 
 
 def _roads(links: Links, options: Options) -> tuple[Floats, Floats]:
     if not roads.is_road_table(links.table.header):
-        raise links.table.header.error("--slowdown needs OpenStreetMap's highway and length")
-    is_own = options.given("weight", "speed")
+        raise links.table.header.error(f"{named('slowdown')} needs OpenStreetMap's highway and length")
+    is_own = options.given.weight or options.given.speed
     lower = _weight(links, options) if is_own else roads.seconds_at_the_limit(links, options)
-    upper = lower * roads.slowdowns(links.table, options["slowdown"])
-    warnings.warn(
+    upper = lower * roads.slowdowns(links.table, options.slowdown)
+    warn(
         f"{links.table.header.source}: the intervals are modelled from speed limits and road classes "
-        "(see --slowdown), not observed, and turn restrictions are not applied",
-        stacklevel=2,
+        f"(see {named('slowdown')}), not observed, and turn restrictions are not applied",
+        ModelWarning,
     )
     return lower, upper
 
 
 def _observed(links: Links, options: Options) -> Links:
-    if options.given("observations"):
+    if options.given.observations:
         observations = joined_observations(links, options)
     else:
         links, observations = own_observations(links, options)
-    lower, upper = percentiles(observations, links.table.size, options["percentiles"])
-    fallback = options.choice("unobserved", ("close", "zero", "weight"))
+    lower, upper = percentiles(observations, links.table.size, options.percentiles)
+    fallback = options.unobserved
     if len(rows := np.flatnonzero(np.isnan(lower))):
         if fallback is None:
             raise links.table.error(
                 int(rows[0]),
                 f"no observation of this arc ({len(rows):,} in all have none); "
-                "say what to do with --unobserved close, zero or weight",
+                f"say what to do with {named('unobserved', 'close')}, zero or weight",
             )
         if fallback == "weight":
             lower[rows] = upper[rows] = _weight(links, options)[rows]
         else:
             lower[rows] = upper[rows] = np.inf if fallback == "close" else 0
-        warnings.warn(f"{len(rows):,} arc(s) have no observation (--unobserved {fallback})", stacklevel=2)
+        warn(f"{len(rows):,} arc(s) have no observation ({named('unobserved', fallback)})")
     elif fallback == "weight":
         _weight(links, options)
     return replace(links, bounds=(lower, upper))
 
 
 def _centre_and_scatter(
-    links: Links, options: Options, role: str, scatter_role: str
+    links: Links,
+    options: Options,
+    centre_choice: tuple[str, Callable[[], object]],
+    scatter_choice: tuple[str, object],
 ) -> tuple[Floats, Floats]:
-    table = links.table
-    column = None if options.given("weight", "speed") else table.header.find(role, options[role])
+    """Each choice is a role and its option. That of the centre has no effect beside a weight."""
+    table, (role, chosen) = links.table, centre_choice
+    column = None if (options.given.weight or options.given.speed) else table.header.find(role, chosen())
     centre = _weight(links, options, role) if column is None else table.amounts(column)
-    scatter_column = table.header.require(scatter_role, options[scatter_role])
+    scatter_column = table.header.require(*scatter_choice)
     warn_of_costs(table.header, [scatter_column] if column is None else [column, scatter_column])
     return centre, table.amounts(scatter_column, needed=centre < np.inf)
 
@@ -160,15 +169,15 @@ def _centre_and_scatter(
 def _weight(links: Links, options: Options, role: str = "weight") -> Floats:
     """One cost for each link: the user's choice, else the format's own, else a usual column."""
     table, header = links.table, links.table.header
-    if options.given("weight"):
-        warn_of_costs(header, [chosen := header.require("weight", options["weight"])])
+    if options.given.weight:
+        warn_of_costs(header, [chosen := header.require("weight", options.weight)])
         return table.amounts(chosen)
-    if options.given("speed") or links.speed_unit:
+    if options.given.speed or links.speed_unit:
         return _seconds_at_speed(links, options)
     if links.weight:
         return links.weight()
     if (column := 2 if _is_bare(links, 3) else header.find("weight")) is not None:
-        warn_of_clock(header, column, "--weight")
+        warn_of_clock(header, column, named("weight"))
         warn_of_costs(header, [column])
         return table.amounts(column)
     if roads.is_road_table(header):
@@ -176,16 +185,19 @@ def _weight(links: Links, options: Options, role: str = "weight") -> Floats:
     lengths = header.matching(USUAL["length"]) if role == "weight" and len(header.names) == 3 else []
     if lengths:
         return table.amounts(lengths[0])
-    raise header.error(f"name the {header.noun} of costs with {flag(role)}, or give --speed and --length")
+    raise header.error(
+        f"name the {header.noun} of costs with {named(role)}, or give {named('speed')} and {named('length')}"
+    )
 
 
 def _seconds_at_speed(links: Links, options: Options) -> Floats:
     table = links.table
-    column = table.header.require("speed", options["speed"])
-    unit = options.choice("speed_unit", PACES)
-    unit = unit or unit_in(table.header.names[column], PACES) or links.speed_unit
+    column = table.header.require("speed", options.speed)
+    unit = options.speed_unit or unit_in(table.header.names[column], PACES) or links.speed_unit
     if unit is None:
-        raise table.header.error(f"give the unit of {table.header.describe(column)} with --speed-unit")
+        raise table.header.error(
+            f"give the unit of {table.header.describe(column)} with {named('speed_unit')}"
+        )
     warn_of_speeds(table.header, [column], unit)
     speed = table.amounts(column)
     return np.where(speed > 0, links.metres(options, needed=True) * PACES[unit] / speed, np.inf)

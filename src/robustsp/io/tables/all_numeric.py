@@ -10,14 +10,14 @@ import numpy as np
 from robustsp.io.files.limits import LIMITS
 from robustsp.io.files.opening import File
 from robustsp.io.tables.cells import Table
-from robustsp.io.tables.heading import Rows
+from robustsp.io.tables.header_detection import Rows
 
 BLOCK_CHARACTERS = 2**18
 _DIGITS, _SIGNS = b"0123456789", b".+-eE"
 _TO_ZEROS = bytes.maketrans(_DIGITS + b",\t", b"0" * 10 + b"\n\n")
 
 
-def plain_table(file: File, rows: Rows) -> Table | None:
+def numeric_table(file: File, rows: Rows) -> Table | None:
     """The table, if it is plain. This moves the file's position, so `rows` cannot be read afterwards."""
     delimiter, first_line, width = rows.delimiter, rows.first_line, len(rows.header.names)
     if delimiter not in (",", "\t") or not first_line:

@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robustsp._support.arrays import Floats
+from robustsp._support.messages import named
 from robustsp.errors import InputError
+from robustsp.io.tables.column_names import USUAL, Header
 from robustsp.io.tables.escaping import unescape_cell
-from robustsp.io.tables.names import USUAL, Header
 from robustsp.io.tables.numbers import AMBIGUOUS, evident_marks, parse
 from robustsp.labels import label_column
 
@@ -135,7 +136,7 @@ class Table:
         raise self.error(
             row,
             f"{texts[row]!r} in {self.header.describe(column)} could have decimals or thousands; "
-            "give the decimal mark with --decimal . or --decimal ,",
+            f"give the decimal mark with {named('decimal', '.')} or {named('decimal', ',')}",
         )
 
     @cached_property

@@ -7,11 +7,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
 
+from robustsp._support.messages import named
 from robustsp.errors import InputError
 from robustsp.io.files.limits import LIMITS
 from robustsp.io.files.opening import File
 from robustsp.io.options import Options
-from robustsp.io.tables.heading import SAMPLE_ROWS, Row, Rows, count_known, known_names, split_header
+from robustsp.io.tables.header_detection import SAMPLE_ROWS, Row, Rows, count_known, known_names, split_header
 
 # Of two that fit equally well the earlier wins: a comma may be a decimal mark, and a space part of a name.
 _DELIMITERS = "\t;|, "
@@ -29,10 +30,12 @@ def delimited_rows(file: File, options: Options, *, side_file: bool) -> Rows:
 
 
 def _delimiter(file: File, options: Options) -> str:
-    if (stated := options["delimiter"]) is not None:
+    if (stated := options.delimiter) is not None:
         delimiter = _SPELLED.get(str(stated), str(stated))
         if len(delimiter) != 1 or delimiter.isalnum() or delimiter in '"\r\n\0.+-':
-            raise InputError(f"--delimiter must be one sign such as ';', or tab or space, not {stated!r}")
+            raise InputError(
+                f"{named('delimiter')} must be one sign such as ';', or tab or space, not {stated!r}"
+            )
         return delimiter
     sample = list(islice(filter(str.strip, file.lines()), SAMPLE_ROWS))
     if sample and (hint := _EXCEL_HINT.fullmatch(sample[0])):

@@ -12,7 +12,7 @@ from robustsp.errors import InputError
 from robustsp.io.files.limits import check_limit
 from robustsp.io.files.opening import File
 from robustsp.io.tables.cells import Column, Table
-from robustsp.io.tables.names import Header
+from robustsp.io.tables.column_names import Header
 
 
 def library_of(source: object) -> set[str]:

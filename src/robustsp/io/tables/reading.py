@@ -6,16 +6,18 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+from robustsp._support.messages import named
 from robustsp.errors import InputError
 from robustsp.io.files.limits import check_limit
 from robustsp.io.files.opening import File, is_file, open_file
 from robustsp.io.options import Options
-from robustsp.io.tables.all_numeric import plain_table
+from robustsp.io.options.layout import Layout
+from robustsp.io.tables.all_numeric import numeric_table
 from robustsp.io.tables.cells import Table
+from robustsp.io.tables.column_names import Header
 from robustsp.io.tables.delimited import delimited_rows
 from robustsp.io.tables.frames import frame_table, parquet_table
-from robustsp.io.tables.heading import Rows
-from robustsp.io.tables.names import Header
+from robustsp.io.tables.header_detection import Rows
 from robustsp.io.tables.xlsx import xlsx_rows
 
 _ENDS = ("tail", "head")
@@ -41,7 +43,7 @@ def open_rows(source: Any, options: Options | None = None) -> Iterator[Rows]:
 
 def side_table(source: Any, options: Options, roles: tuple[str, ...]) -> Table:
     """A table that goes with the network, from a file, an opened `File` or a frame."""
-    options = options.for_side_file()
+    options = options.without(Layout)
     if isinstance(source, File):
         return read_table(source, options, roles, side_file=True)
     if not is_file(source):
@@ -51,18 +53,18 @@ def side_table(source: Any, options: Options, roles: tuple[str, ...]) -> Table:
 
 
 def memory_table(frame: Any, options: Options) -> Table:
-    return replace(frame_table(frame), decimal=options.choice("decimal", (".", ",")))
+    return replace(frame_table(frame), decimal=options.decimal)
 
 
 def read_table(
     file: File, options: Options, roles: tuple[str, ...] = _ENDS, *, side_file: bool = False
 ) -> Table:
-    decimal = options.choice("decimal", (".", ","))
+    decimal = options.decimal
     if _kind(file) == "parquet":
         return replace(parquet_table(file), decimal=decimal)
     rows = _rows(file, options, roles, side_file=side_file)
     if rows.delimiter and decimal != ",":
-        if table := plain_table(file, rows):
+        if table := numeric_table(file, rows):
             return table
         rows = _rows(file, options, roles, side_file=side_file)
     return replace(_collect(rows), decimal=decimal, usual_decimal="," if rows.delimiter == ";" else ".")
@@ -109,7 +111,9 @@ def _too_long(
 ) -> InputError:
     above = "the header has" if header.present else "the first rows have"
     hint = (
-        f"; put quotes around a cell that holds {delimiter!r}, or give the --delimiter" if delimiter else ""
+        f"; put quotes around a cell that holds {delimiter!r}, or give the {named('delimiter')}"
+        if delimiter
+        else ""
     )
     if is_first and header.present and len(row) == len(header.names) + 1:
         hint += "; if the first column names the rows, as from R, give it a heading"

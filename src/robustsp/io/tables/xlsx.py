@@ -8,14 +8,15 @@ from itertools import islice
 from typing import Any
 
 from robustsp._support.extras import require
+from robustsp._support.messages import named, warn
 from robustsp.errors import InputError
 from robustsp.io.files.limits import check_limit, check_unpacked
 from robustsp.io.files.opening import File
 from robustsp.io.files.safexml import refuse_entities
 from robustsp.io.options import Options
 from robustsp.io.tables.cells import as_text
-from robustsp.io.tables.heading import Row, Rows, split_header
-from robustsp.io.tables.names import USUAL, plain
+from robustsp.io.tables.column_names import USUAL, plain
+from robustsp.io.tables.header_detection import Row, Rows, split_header
 from robustsp.io.tables.numbers import AMBIGUOUS
 
 _ROWS_IN_A_SHEET = 2**20
@@ -31,8 +32,8 @@ def xlsx_rows(file: File, options: Options, roles: tuple[str, ...], *, side_file
         book = openpyxl.load_workbook(file.bytes(), read_only=True, data_only=True, keep_links=False)
     sheets = {sheet.title: sheet for sheet in book.worksheets}
     wanted = set().union(*(USUAL[role] for role in roles))
-    advice = "to read another, save it as a file of its own" if side_file else "choose with --sheet"
-    title = _choose(file.name, sheets, options["sheet"], wanted, advice)
+    advice = "to read another, save it as a file of its own" if side_file else f"choose with {named('sheet')}"
+    title = _choose(file.name, sheets, options.sheet, wanted, advice)
     source = f"{file.name}, sheet {title!r}"
     return split_header(source, _rows(source, sheets[title]), options, side_file=side_file)
 
@@ -63,10 +64,7 @@ def _choose(source: str, sheets: dict[str, Any], chosen: object, wanted: set[str
     if not titles:
         raise InputError(f"{source}: the workbook is empty")
     if len(titles) > 1:
-        warnings.warn(
-            f"{source}: read the sheet {titles[0]!r}, not {titles[1]!r}; {advice}",
-            stacklevel=2,
-        )
+        warn(f"{source}: read the sheet {titles[0]!r}, not {titles[1]!r}; {advice}")
     return titles[0]
 
 

@@ -2,13 +2,13 @@
 
 import fnmatch
 import re
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from robustsp._support.messages import named, warn
 from robustsp.errors import InputError
-from robustsp.io.options import as_list, flag
+from robustsp.io.options.group import as_list
 
 
 def plain(name: str) -> str:
@@ -105,7 +105,7 @@ class Header:
             column = self.lookup(choice)
             if column is None:
                 hint = "; positions count from 1" * (str(choice) == "0")
-                raise self.error(f"there is no {self.noun} {choice!r} for {flag(role)}{hint}")
+                raise self.error(f"there is no {self.noun} {choice!r} for {named(role)}{hint}")
             if role != "observed":
                 self._warn_if_position(role, column, str(choice))
             return column
@@ -114,23 +114,22 @@ class Header:
             found = self.matching([role]) or found
         if len(found) > 1:
             rivals = " or ".join(repr(self.names[column]) for column in found)
-            raise self.error(f"{role} could be {rivals}; choose with {flag(role)}")
+            raise self.error(f"{role} could be {rivals}; choose with {named(role)}")
         return found[0] if found else None
 
     def _warn_if_position(self, role: str, column: int, choice: str) -> None:
         """Columns of hours are named like positions. Only where all are numbers is the name surely meant."""
         is_position = re.fullmatch(r"[1-9][0-9]{0,8}", choice) and int(choice) <= len(self.names)
         if is_position and int(choice) != column + 1 and not all(map(str.isdecimal, self.names)):
-            warnings.warn(
-                f"{self.source}: {flag(role)} {choice} is taken as the {self.noun} of that name, "
-                f"not as {self.describe(int(choice) - 1)} at that position",
-                stacklevel=2,
+            warn(
+                f"{self.source}: {named(role, choice)} is taken as the {self.noun} of that name, "
+                f"not as {self.describe(int(choice) - 1)} at that position"
             )
 
     def require(self, role: str, choice: object = None) -> int:
         column = self.find(role, choice)
         if column is None:
-            raise self.error(f"found no {self.noun} for {role}; name it with {flag(role)}")
+            raise self.error(f"found no {self.noun} for {role}; name it with {named(role)}")
         return column
 
     def find_pair(self, roles: tuple[str, str], first: object = None, second: object = None) -> list[int]:
@@ -170,5 +169,5 @@ class Header:
         else:
             return [self.require(role, part)]
         if not found:
-            raise self.error(f"{flag(role)} {part!r} matches no {self.noun}")
+            raise self.error(f"{part!r} in {named(role)} matches no {self.noun}")
         return found

@@ -10,7 +10,7 @@ from robustsp.errors import InputError
 from robustsp.io.coordinates import places_in
 from robustsp.io.links import Links, Places
 from robustsp.io.tables.cells import Table
-from robustsp.io.tables.names import Header
+from robustsp.io.tables.column_names import Header
 from robustsp.labels import label_column
 
 

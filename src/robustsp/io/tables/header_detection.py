@@ -1,16 +1,16 @@
 """Telling, from the first rows of a table, where its title ends and whether it has a header."""
 
 import re
-import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 from typing import TypeAlias
 
+from robustsp._support.messages import named, warn
 from robustsp.errors import InputError
 from robustsp.io.options import Options
-from robustsp.io.tables.names import ALL_USUAL, Header, plain
+from robustsp.io.tables.column_names import ALL_USUAL, Header, plain
 from robustsp.io.tables.numbers import is_number
 
 # The number of a row's first line, and its cells without the spaces around them.
@@ -34,7 +34,7 @@ class Rows:
 
 def known_names(options: Options) -> set[str]:
     return ALL_USUAL | {
-        plain(word) for word in options.words() if re.search(r"[^\W\d_]", word) and not is_number(word)
+        plain(word) for word in options.column_words() if re.search(r"[^\W\d_]", word) and not is_number(word)
     }
 
 
@@ -47,24 +47,23 @@ def split_header(source: str, rows: Iterator[Row], options: Options, *, side_fil
     if not sample:
         raise InputError(f"{source}: the file is empty")
     cells = [row for _, row in sample]
-    stated, known = options.switch("header"), known_names(options)
+    stated, known = options.header, known_names(options)
     start = next((index for index, row in enumerate(cells) if not _is_title(row, known)), 0)
     found = None if stated is False else _find_header(cells, start, known)
     if found is None and stated is None and _names_text_labels(cells[start], cells[start + 1 :], known):
         if not side_file:
             raise InputError(
                 f"{source}, line {sample[start][0]}: this could be a header or an arc; "
-                "say which with --header or --no-header"
+                f"say which with {named('header', True)} or {named('header', False)}"
             )
         found = start
     if found is None and _counts_from_zero(cells[start]) and not side_file:
         if stated is None:
-            warnings.warn(
+            warn(
                 f"{source}, line {sample[start][0]}: this is read as an arc, but pandas heads unnamed "
-                "columns so; say which with --header or --no-header",
-                stacklevel=2,
+                f"columns so; say which with {named('header', True)} or {named('header', False)}"
             )
-        elif stated and not options.given("tail", "head"):
+        elif stated and not (options.given.tail or options.given.head):
             start, stated = start + 1, False
     if found is None and stated:
         found = start

@@ -1,0 +1,39 @@
+"""A table with a row for each link. Any table that fits no other format is read as one."""
+
+from robustsp._support.messages import named
+from robustsp.io.links import Links, TableFormat, flags
+from robustsp.io.options import Options
+from robustsp.io.tables.cells import Table
+
+
+def table_links(table: Table, options: Options) -> Links:
+    header, chosen = table.header, (options.tail, options.head)
+    if header.present or chosen != (None, None):
+        ends = header.find_pair(("tail", "head"), *chosen)
+    else:
+        # With observations elsewhere, one of the columns is likely to be an id.
+        widths = (2,) if options.given.observations else (3, 4)
+        given = options.given
+        cost = given.lower or given.upper or given.weight or given.observed or given.nominal or given.mean
+        cost = cost or given.speed
+        claimed = header.select(str(cost), getattr(options, str(cost))) if cost else []
+        is_plain = min(claimed) == 2 if claimed else len(header.names) in widths
+        ends = [0, 1] if is_plain else []
+    if not ends:
+        raise header.error(
+            f"name the columns with each arc's ends by {named('tail')} and {named('head')}, "
+            "or give their positions"
+        )
+    if ends[0] == ends[1]:
+        raise header.error(f"{named('tail')} and {named('head')} are both {header.describe(ends[0])}")
+    tail, head = table.labels(*ends)
+    zones = []
+    for name, labels in (("tailiszone", tail), ("headiszone", head)):
+        if (column := header.named(name)) is not None:
+            zones += labels[flags(table, column) == 1].tolist()
+    key = header.named("key") if header.named("osmid") is not None else None
+    keys = None if key is None else table.labels(key)[0]
+    return Links(table, tail, head, ends, keys=keys, zones=zones)
+
+
+FORMAT = TableFormat(table_links, fits=lambda _: False)
