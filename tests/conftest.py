@@ -7,6 +7,11 @@ import pytest
 from robustsp.cli import main
 
 
+def pytest_itemcollected(item):
+    if "data" in item.fixturenames:
+        item.add_marker(pytest.mark.real_data)
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _hear_ctrl_c():
     """A shell starts its background jobs with Ctrl-C ignored, and their children inherit that."""
