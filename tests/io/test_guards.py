@@ -3,12 +3,13 @@
 import gzip
 import io
 import sys
+import tracemalloc
 import zipfile
 
 import pytest
-from sources import EXAMPLES, read
+from sources import EXAMPLES, arcs, file, read
 
-from robustsp import InputError
+from robustsp import InputError, read_graph
 from robustsp.io.files.limits import ALWAYS_UNPACKED, LIMITS
 
 TABLE = "tail,head,lower,upper\n" + "1,2,3,4\n" * 2000
@@ -34,8 +35,27 @@ def test_a_size_that_is_only_claimed_is_refused_at_once(content):
         read(content, spread=0)
 
 
-def test_a_claim_within_the_limit_allocates_nothing():
-    assert read(f"p sp {LIMITS['nodes']} 1\na 1 2 3\n", spread=0) == [(1, 2, 3, 3)]
+@pytest.mark.parametrize(
+    "content",
+    [
+        "p sp {} 1\na 1 2 3\n",
+        "<NUMBER OF NODES> {}\n<FIRST THRU NODE> 1\n<END OF METADATA>\n1 2 1 1 3 0.15 4 0 0 1 ;\n",
+    ],
+    ids=["dimacs", "tntp"],
+)
+def test_a_claim_within_the_limit_allocates_nothing(content):
+    def peak_bytes(claim):
+        tracemalloc.start()
+        try:
+            graph = read_graph(file(content.format(claim)), spread=0)
+            # The trace sees Python and NumPy. The kernels' arrays follow the count of nodes.
+            assert (graph.node_count, arcs(graph)) == (2, [(1, 2, 3, 3)])
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    honest = peak_bytes(2)
+    assert peak_bytes(LIMITS["nodes"]) < honest + LIMITS["nodes"] / 100
 
 
 def test_bombs_are_refused_before_they_are_unpacked():

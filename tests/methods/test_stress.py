@@ -5,7 +5,6 @@ import functools
 import json
 import multiprocessing
 import os
-import random
 import signal
 import subprocess
 import sys
@@ -13,7 +12,8 @@ import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
-from reference import Case, grid
+from market_split import MarketSplit
+from reference import Case
 
 import robustsp
 from robustsp.methods.query import Query
@@ -24,10 +24,14 @@ linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
 
 @pytest.fixture(scope="module")
 def hard():
-    """No method comes near a proof of this: all short routes are nearly, but not quite, as good."""
-    streets, rng = grid(0, 100, 100), random.Random(0)
-    arcs = [(tail, head, 1 + rng.random() / 16, 8) for tail, head, _, _ in streets.arcs]
-    return Case(arcs, streets.source, streets.target)
+    """Out of reach of any search, however fast, and yet with a known optimum."""
+    return MarketSplit(items=100, markets=20)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_planted_optimum_is_that_of_enumeration(seed):
+    small = MarketSplit(items=4, markets=1, seed=seed)
+    assert small.optimum == small.planted_regret
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -35,6 +39,8 @@ def test_a_time_limit_leaves_a_route_and_a_valid_bound(method, hard):
     result = hard.solve(method, time_limit=0.5)
     hard.check_route(result)
     assert result.status == "time_limit"
+    for bounds in (*result.history, result):
+        assert bounds.lower_bound <= hard.planted_regret * (1 + 1e-9) < bounds.regret
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -42,31 +48,31 @@ def test_ctrl_c_raises_and_leaves_the_graph_usable(method, hard):
     timer = threading.Timer(0.3, _thread.interrupt_main)
     with pytest.raises(KeyboardInterrupt):
         hard.solve(method, time_limit=60, on_round=lambda entry: entry.phase == "start" and timer.start())
-    nearby = Case(hard.arcs, 0, 202)
-    nearby.check_optimal(robustsp.solve(hard.graph, 0, 202), nearby.solve().regret)
+    nearby = Case(hard.arcs, 0, 2)
+    nearby.check_optimal(robustsp.solve(hard.graph, 0, 2), nearby.solve().regret)
 
 
 @pytest.mark.parametrize("method", ["auto", "benders", "ranking", "branch-and-bound"])
 def test_a_search_that_is_cut_off_leaves_nothing_behind(method, hard, monkeypatch):
     # With the loop blind to the clock, only a search in progress can notice that time is up.
     monkeypatch.setattr(Query, "finished", property(lambda query: query.closed or query.stopped_by))
-    before = robustsp.solve(hard.graph, 0, 505)
+    before = robustsp.solve(hard.graph, 0, 4)
     for _ in range(8):
         result = hard.solve(method, time_limit=0)
         assert result.status == "time_limit"
         hard.check_route(result)
-    after = robustsp.solve(hard.graph, 0, 505)
+    after = robustsp.solve(hard.graph, 0, 4)
     assert (after.arcs, after.regret, after.status) == (before.arcs, before.regret, "optimal")
 
 
 @linux_only
 @pytest.mark.parametrize("method", ["sweep", "mip"])
 def test_the_command_line_shows_its_bounds_and_answers_ctrl_c(method, hard, tmp_path):
-    robustsp.write_graph(hard.graph, tmp_path / "grid.csv")
+    robustsp.write_graph(hard.graph, tmp_path / "hard.csv")
     terminal, stderr = os.openpty()
     words = [
         "solve",
-        tmp_path / "grid.csv",
+        tmp_path / "hard.csv",
         "--source",
         0,
         "--target",
