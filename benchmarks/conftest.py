@@ -2,6 +2,8 @@
 
 A section has `cells(size)`, which its one test takes as `cell` and enters in `section.results`;
 `report(section)`, which returns Markdown; and `BUDGET`, its seconds by size, if its work needs a bound.
+`PACKAGES` names further packages whose versions matter. The report replaces what stands between
+`<!-- begin NAME -->` and `<!-- end NAME -->`, on whichever page in docs/ has them.
 """
 
 import os
@@ -10,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from benchmarks.harness.measure import measure
-from benchmarks.harness.page import PAGE, write_block
+from benchmarks.harness.page import page_of, write_block
 from benchmarks.harness.section import Section
 
 _REPORTS = pytest.StashKey[dict[str, str]]()
@@ -21,7 +23,7 @@ def pytest_addoption(parser):
     group = parser.getgroup("robustsp benchmarks")
     group.addoption("--size", choices=("tiny", "quick", "full"), default="quick", help="default: quick")
     group.addoption("--budget", type=float, default=1.0, help="multiply each section's time budget by this")
-    group.addoption("--page", type=Path, help=f"write the tables here (default for full: docs/{PAGE.name})")
+    group.addoption("--page", type=Path, help="write the tables here (default for full: into docs/)")
 
 
 def pytest_configure(config):
@@ -52,10 +54,12 @@ def pytest_itemcollected(item):
 def section(request):
     module, option = request.module, request.config.getoption
     size = option("size")
-    page = option("page") or (PAGE if size == "full" else None)
-    name = module.__name__.rpartition("test_")[2]
+    name = module.__name__.rpartition(".")[2].removeprefix("test_")
+    page = option("page") or (page_of(name) if size == "full" else None)
     budget = getattr(module, "BUDGET", {}).get(size, float("inf")) * option("budget")
-    section = Section(name, size, budget, len(module.cells(size)), page)
+    section = Section(
+        name, size, budget, len(module.cells(size)), page, tuple(getattr(module, "PACKAGES", ()))
+    )
     yield section
     # A section with a failed or deselected cell leaves its block as it was.
     if section.complete:

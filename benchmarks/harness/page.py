@@ -20,10 +20,18 @@ _PACKAGES = ("numpy", "scipy", "highspy")
 _FURTHER_PACKAGES = {"peers": ("pyscipopt", "gurobipy"), "reading": ("pandas", "pyarrow")}
 
 
+def page_of(name: str) -> Path:
+    """The page of the manual that holds a section's block, or else the page of benchmarks."""
+    pages = sorted(PAGE.parent.rglob("*.md"))
+    return next((page for page in pages if f"<!-- begin {name} -->" in page.read_text("utf-8")), PAGE)
+
+
 def write_block(section: Section, text: str, budget_factor: float) -> None:
-    """A page that does not exist yet starts as a copy of the one in docs."""
+    """A page that does not exist yet starts as a copy of the one in docs. A new block goes at the end."""
     old = (section.page if section.page.exists() else PAGE).read_text(encoding="utf-8")
     begin, end = f"<!-- begin {section.name} -->", f"<!-- end {section.name} -->"
+    if begin not in old and end not in old:
+        old += f"\n{begin}\n{end}\n"
     command = f"python -m pytest benchmarks/test_{section.name}.py --size={section.size}"
     command += f" --budget={budget_factor:g}" * (budget_factor != 1)
     block = f"{begin}\n{text}\n\nMeasured with `{command}` on {_hardware()}; {_versions(section)}.\n{end}"
@@ -44,7 +52,7 @@ def _hardware() -> str:
 
 def _versions(section: Section) -> str:
     versions = [f"Python {platform.python_version()}", f"robustsp {robustsp.__version__}"]
-    for package in _PACKAGES + _FURTHER_PACKAGES.get(section.name, ()):
+    for package in _PACKAGES + _FURTHER_PACKAGES.get(section.name, ()) + section.packages:
         with suppress(metadata.PackageNotFoundError):
             versions.append(f"{package} {metadata.version(package)}")
     return ", ".join(versions)

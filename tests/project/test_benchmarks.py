@@ -11,9 +11,10 @@ pytest.importorskip("resource", reason="the suite needs a Unix")
 ROOT = Path(__file__).parents[2]
 sys.path.append(str(ROOT))
 
-from benchmarks.harness import figures  # noqa: E402
+from benchmarks.harness import figures, page  # noqa: E402
 from benchmarks.harness.check import check  # noqa: E402
 from benchmarks.harness.measure import Run  # noqa: E402
+from benchmarks.harness.section import Section  # noqa: E402
 from benchmarks.harness.timed import Answer  # noqa: E402
 from benchmarks.harness.workloads import Instance, Network, connected_pairs  # noqa: E402
 from robustsp import IntervalGraph  # noqa: E402
@@ -30,11 +31,11 @@ def python(*words):
     return done.stdout
 
 
-def run_tiny(page, *words):
-    page.write_text(BLANK_PAGE, "utf-8")
-    python("-m", "pytest", *words, "--size=tiny", f"--page={page}", "-p", "no:cacheprovider")
-    text = page.read_text("utf-8")
-    assert BLOCK.sub("", text) == BLOCK.sub("", BLANK_PAGE)
+def run_tiny(file, *words):
+    file.write_text(BLANK_PAGE, "utf-8")
+    python("-m", "pytest", *words, "--size=tiny", f"--page={file}", "-p", "no:cacheprovider")
+    text = file.read_text("utf-8")
+    assert BLOCK.sub("", text).rstrip() == BLOCK.sub("", BLANK_PAGE).rstrip()
     return {name: block for name, block in BLOCK.findall(text) if block}
 
 
@@ -50,6 +51,19 @@ def test_the_tiny_pass_fills_every_block(tmp_path):
 def test_only_a_whole_section_writes_its_block(tmp_path):
     sections = "benchmarks/test_metropolis.py", "benchmarks/test_dijkstra.py"
     assert set(run_tiny(tmp_path / "page.md", *sections, "-k", "not SciPy")) == {"metropolis"}
+
+
+def test_a_new_section_finds_its_page_or_starts_a_block(tmp_path, monkeypatch):
+    usual, own = tmp_path / "benchmarks.md", tmp_path / "own.md"
+    usual.write_text("# Benchmarks\n")
+    own.write_text("<!-- begin placed -->\nstale\n<!-- end placed -->\nafter\n")
+    monkeypatch.setattr(page, "PAGE", usual)
+    for name in ("placed", "new", "new"):
+        page.write_block(Section(name, "full", 1, 1, page.page_of(name), ("pytest",)), "fresh", 1)
+    for file, name in ((own, "placed"), (usual, "new")):
+        ((found, block),) = BLOCK.findall(file.read_text("utf-8"))
+        assert (found, block.split()[0]) == (name, "fresh")
+        assert f"pytest {pytest.__version__}" in block
 
 
 def test_a_child_that_does_not_answer_is_killed_and_replaced():

@@ -1,4 +1,4 @@
-"""What has been released must keep working. To release more, add its lines to the pinned file."""
+"""What has been released must keep working. To release more, add its lines to a public-interface*.txt."""
 
 import argparse
 import inspect
@@ -13,7 +13,7 @@ import robustsp
 from robustsp.cli.app import build_parser
 from robustsp.solve import METHODS
 
-PINNED = Path(__file__).parents[1] / "fixtures" / "public-interface.txt"
+PINNED = sorted((Path(__file__).parents[1] / "fixtures").glob("public-interface*.txt"))
 
 
 def parameters(name, function):
@@ -62,7 +62,8 @@ def json_fields(cli):
 
 
 def test_the_interface_is_as_pinned(cli):
-    present, pinned = {*library(), *flags(), *json_fields(cli)}, set(PINNED.read_text().splitlines())
+    present = {*library(), *flags(), *json_fields(cli)}
+    pinned = {line for file in PINNED for line in file.read_text().splitlines() if line}
     assert sorted(pinned - present) == [], "released, and now gone"
     assert sorted(present - pinned) == [], "new: pin these if they are meant to be public"
 
