@@ -5,6 +5,7 @@
     python3 scripts/dev.py lint             run ruff, cython-lint and mypy
     python3 scripts/dev.py sanitize [ARGS]  run the tests on a build with bounds checks and sanitizers
     python3 scripts/dev.py package          build the sdist and the wheel, and try them as a user would
+    python3 scripts/dev.py fuzz [ARGS]      fuzz each reader for a few seconds; ARGS go to libFuzzer
     python3 scripts/dev.py mutate           check that the sweep's tests fail when its safeguards are removed
 
 ROBUSTSP_VENV names another place for the environment.
@@ -15,6 +16,7 @@ import sys
 from collections.abc import Callable
 
 from environment import ROOT, checkout_environment, run
+from fuzzing import fuzz
 from mutants import mutate
 from packaging_check import package
 from sanitizers import sanitize
@@ -42,7 +44,7 @@ def lint(_: list[str]) -> None:
 
 
 TASKS: dict[str, Callable[[list[str]], None]] = {
-    task.__name__: task for task in (example, test, lint, sanitize, package, mutate)
+    task.__name__: task for task in (example, test, lint, sanitize, package, fuzz, mutate)
 }
 
 if __name__ == "__main__":

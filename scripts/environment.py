@@ -54,9 +54,13 @@ def requirements(*extras: str) -> list[str]:
     return found
 
 
+def task_environment() -> Environment:
+    return Environment(Path(os.environ.get("ROBUSTSP_VENV", ROOT / ".venv")).resolve())
+
+
 def checkout_environment(*extras: str) -> Environment:
     """The environment that runs this checkout. It compiles only when a compiled file has changed."""
-    environment = Environment(Path(os.environ.get("ROBUSTSP_VENV", ROOT / ".venv")).resolve())
+    environment = task_environment()
     sources = [ROOT / "setup.py", ROOT / "pyproject.toml", *sorted(ROOT.glob("src/**/*.p[yx][xd]"))]
     digest = hashlib.sha256(b"".join([bytes(ROOT), *map(Path.read_bytes, sources)])).hexdigest()
     stamp = environment.folder / "robustsp-build"

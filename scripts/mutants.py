@@ -33,7 +33,9 @@ def mutate(_: list[str]) -> None:
             "-m",
             "pytest",
             "-x",
-            "tests/methods/test_sweep.py",
+            "tests/methods",
+            "-k",
+            "sweep",
             cwd=copy,
             env=settings,
         )

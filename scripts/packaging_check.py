@@ -8,7 +8,7 @@ import tempfile
 import zipfile
 from pathlib import Path
 
-from environment import PYPROJECT, ROOT, Environment, checkout_environment, requirements
+from environment import PYPROJECT, ROOT, Environment, requirements, task_environment
 
 # A network, a source, a target and the least regret.
 EXAMPLE = ROOT / "examples" / "commute.csv", "home", "work", 10
@@ -35,7 +35,7 @@ def _oldest(wanted: list[str]) -> list[str]:
 
 
 def _build_wheel(folder: Path) -> Path:
-    builder = checkout_environment()
+    builder = task_environment()
     builder.install("build")
     # With no options, `build` makes the sdist first and the wheel from it.
     builder.python("-m", "build", "--outdir", folder, ROOT, cwd=folder.parent, stdout=subprocess.DEVNULL)
