@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 
 from robustsp._support.messages import named, warn
-from robustsp.io.links import FLAG_WORDS, Links
 from robustsp.io.tables.cells import as_text
 from robustsp.io.tables.column_names import Header, plain
 from robustsp.io.tables.numbers import GAPS, is_number
@@ -61,25 +60,6 @@ def warn_of_labels(nodes: Labels, source: str) -> None:
     gaps = [text for text in texts if text.casefold().strip("<>") in GAPS]
     if 0 < len(gaps) < len(labels) and all(is_number(text) for text in texts if text not in gaps):
         _warn(source, f"{gaps[0]!r} looks like a gap among numbers, but is taken as a node")
-
-
-def warn_of_directions(links: Links) -> None:
-    """A column may say that a street goes both ways, though the table has only one of them."""
-    header = links.table.header
-    if (column := next(iter(header.matching(["oneway", "directed"])), None)) is None:
-        return
-    said = [FLAG_WORDS.get(text.casefold(), text) for text in links.table.texts(column)]
-    if links.both_ways is None:
-        ends = list(zip(links.tail.tolist(), links.head.tolist(), strict=True))
-        present = set(ends)
-        odd = [flag in (0, "0") and pair[::-1] not in present for flag, pair in zip(said, ends, strict=True)]
-        treated = "two-way are read in one direction only"
-    else:
-        odd = [flag in (1, "1") and both for flag, both in zip(said, links.both_ways, strict=True)]
-        treated = "one-way are read in both directions"
-    if any(odd):
-        cause = f"{sum(odd):,} link(s) that {header.describe(column)} calls {treated}"
-        _warn(header.source, f"{cause}; to follow it, give it to {named('oneway')}")
 
 
 def _warn(source: str, doubt: str) -> None:

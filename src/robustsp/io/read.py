@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,11 @@ from robustsp.errors import ArcError, InputError
 from robustsp.graph import IntervalGraph, Parts, assemble
 from robustsp.io.coordinates import locate
 from robustsp.io.detection import read_links
-from robustsp.io.doubts import warn_of_directions, warn_of_labels
+from robustsp.io.directions import with_directions
+from robustsp.io.doubts import warn_of_labels
 from robustsp.io.files.limits import check_limit
-from robustsp.io.formats import gmns
 from robustsp.io.intervals.rules import with_intervals
-from robustsp.io.links import Links, flags
+from robustsp.io.links import Links
 from robustsp.io.options import Options
 from robustsp.io.options.keywords import called_like
 from robustsp.io.options.layout import Text
@@ -43,7 +43,7 @@ def read_graph(call: _Call) -> IntervalGraph:
     - `observed` columns, or `observations` joined by `id`: least to greatest, or two `percentiles`;
     - `flow` for TNTP, and `slowdown` for OpenStreetMap.
 
-    Each option is the command line's flag of the same name; docs/input.md describes them all.
+    Each option is the command line's flag of the same name; the manual describes them, from docs/input.md on.
     One that has no effect on the source is an error.
 
     >>> read_graph({"from": ["s", "a"], "to": ["a", "t"], "time": [4, 6]}, spread=0.5).upper.tolist()
@@ -56,7 +56,7 @@ def graph_from(source: Any, options: Options, shared: Collection[str] = ()) -> I
     """Options that are `shared` with another reading need not have an effect on this one."""
     # A cost that overflows or is undefined is reported with its place when the graph is built.
     with np.errstate(all="ignore"):
-        links = with_intervals(_with_directions(read_links(source, options), options), options)
+        links = with_intervals(with_directions(read_links(source, options), options), options)
         topology = _topology(links)
         attributes = LinkAttributes(
             links.two_way_rows(), links.ids(options), links.keys, _metres(links, options)
@@ -64,17 +64,6 @@ def graph_from(source: Any, options: Options, shared: Collection[str] = ()) -> I
         geometry = locate(topology, links, options)
     options.check_all_used(links.table.header.source, excused={*shared, *Text.declared})
     return assemble(Parts(topology, geometry, attributes))
-
-
-def _with_directions(links: Links, options: Options) -> Links:
-    if options.undirected:
-        links = replace(links, both_ways=np.ones(links.table.size, bool))
-    elif options.given.oneway:
-        column = links.table.header.require("oneway", options.oneway)
-        return replace(links, both_ways=flags(links.table, column, needed=True) == 0)
-    if links.end_columns and not gmns.is_gmns(links.table.header):
-        warn_of_directions(links)
-    return links
 
 
 def _topology(links: Links) -> Topology:
