@@ -32,6 +32,18 @@ class Places:
 
 
 @dataclass(frozen=True)
+class LinkRule:
+    """A turn rule in a source's own terms. A step is a link's row `i`, or `~i` for a two-way link's reverse.
+
+    A ban forbids taking the steps in a row. A rule that is `only` binds a route that takes the first
+    step to follow the rest, or the rest of another such rule with the same first step.
+    """
+
+    steps: tuple[int, ...]
+    only: bool = False
+
+
+@dataclass(frozen=True)
 class Links:
     """One row of `table` for each link. A link is an arc, or two if it goes both ways."""
 
@@ -45,6 +57,7 @@ class Links:
     zones: Iterable[NodeLabel] = ()
     nodes: Iterable[NodeLabel] = ()
     places: Places | None = None
+    turn_rules: Sequence[LinkRule] = ()
     # What the format itself says of costs: both bounds, or one weight, and the units that it counts in.
     bounds: tuple[Floats, Floats] | None = None
     weight: Callable[[], Floats] | None = None
