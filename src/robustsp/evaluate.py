@@ -21,6 +21,8 @@ def evaluate(
 ) -> Evaluation:
     """Price a route in `graph`, given by its `nodes` or by the ids of its `arcs`. Parallel arcs need the ids.
 
+    A route that breaks a turn rule is refused, with an error that names the turn.
+
     >>> graph = IntervalGraph(["s", "s", "a", "b"], ["a", "b", "t", "t"], [1, 3, 1, 3], [9, 4, 9, 4])
     >>> evaluation = evaluate(graph, nodes=["s", "a", "t"])
     >>> evaluation.regret, evaluation.rival_nodes
@@ -32,7 +34,7 @@ def evaluate(
         stops = [parts.labels.index(label) for label in label_column(nodes, "nodes")]
         if not stops:
             raise InputError("a route needs at least one node")
-        source, route = stops[0], np.array([_arc_between(parts, *step) for step in pairwise(stops)], np.int32)
+        source, route = stops[0], _arcs_through(parts, stops)
     elif arcs is not None and nodes is None:
         route = _open_arcs(topology, arcs)
         if not len(route):
@@ -54,6 +56,7 @@ def describe(
 ) -> Evaluation:
     """A priced path of the kernels' arcs, in the user's labels and arc ids. `source` is the user's node."""
     topology, labels = parts.topology, parts.labels
+    regret, rival_path = parts.network.true_price(path, regret, rival_path)
     route, rival = parts.network.user_arcs(path), parts.network.user_arcs(rival_path)
     start = [] if source is None else labels.of(slice(source, source + 1))
     worst_case_cost = math.fsum(topology.upper[route].tolist())
@@ -69,14 +72,21 @@ def describe(
     )
 
 
-def _arc_between(parts: Parts, tail: int, head: int) -> int:
-    arcs = parts.network.arcs_between(tail, head)
-    if len({(parts.topology.lower[arc], parts.topology.upper[arc]) for arc in arcs}) == 1:
-        return arcs[0]
-    step = "from {!r} to {!r}".format(*parts.labels.of(np.array([tail, head], np.int32)))
-    if not arcs:
-        raise InputError(f"no open arc leads {step}")
-    raise InputError(f"the parallel arcs {arcs} all lead {step}: give the route as arcs")
+def _arcs_through(parts: Parts, stops: list[int]) -> Indices:
+    def text(step: tuple[int, int]) -> str:
+        return "from {!r} to {!r}".format(*parts.labels.of(np.array(step, np.int32)))
+
+    steps = list(pairwise(stops))
+    choices = [parts.network.arcs_between(*step) for step in steps]
+    if [] in choices:
+        raise InputError(f"no open arc leads {text(steps[choices.index([])])}")
+    choices = parts.network.legal_choices(choices)
+    for step, arcs in zip(steps, choices, strict=True):
+        if len({(parts.topology.lower[arc], parts.topology.upper[arc]) for arc in arcs}) > 1:
+            raise InputError(
+                f"the parallel arcs {sorted(arcs)} all lead {text(step)}: give the route as arcs"
+            )
+    return np.array([arcs[0] for arcs in choices], np.int32)
 
 
 def _open_arcs(topology: Topology, arcs: Iterable[int]) -> Indices:

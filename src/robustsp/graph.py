@@ -14,6 +14,8 @@ from robustsp.parts.attributes import LinkAttributes
 from robustsp.parts.geometry import Geometry, Shapes
 from robustsp.parts.network import SearchNetwork
 from robustsp.parts.topology import Topology
+from robustsp.parts.turn_network import TurnNetwork
+from robustsp.parts.turns import Turns
 
 # Pickles of version 1 name `robustsp.graph.Origin` and `robustsp.graph.Shapes`.
 Origin = LinkAttributes
@@ -26,10 +28,12 @@ class Parts:
     topology: Topology
     geometry: Geometry = field(default_factory=Geometry)
     attributes: LinkAttributes = field(default_factory=LinkAttributes)
+    turns: Turns = field(default_factory=Turns)
     network: SearchNetwork = field(init=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "network", SearchNetwork(self.topology))
+        network = TurnNetwork(self.topology, self.turns) if self.turns else SearchNetwork(self.topology)
+        object.__setattr__(self, "network", network)
 
     @property
     def labels(self) -> Labels:
@@ -152,13 +156,14 @@ def require_graph(graph: object) -> None:
 
 
 def _stored(parts: Parts) -> dict[str, Any]:
-    """Version 2 of the pickle. It holds the parts' fields by name, so that their classes are free to move."""
+    """Version 3 of the pickle. It holds the parts' fields by name, so that their classes are free to move."""
     shapes = parts.geometry.shapes
     return {
-        "version": 2,
+        "version": 3,
         "topology": vars(parts.topology),
         "geometry": vars(parts.geometry) | {"shapes": shapes and vars(shapes)},
         "attributes": vars(parts.attributes),
+        "turns": vars(parts.turns),
     }
 
 
@@ -176,11 +181,12 @@ def _upgraded(state: dict[str, Any]) -> dict[str, Any]:
 
 
 def _restored(stored: dict[str, Any]) -> Parts:
-    if stored["version"] > 2:
+    if stored["version"] > 3:
         raise InputError("this graph was pickled by a later release of robustsp; upgrade to open it")
     shapes = stored["geometry"]["shapes"]
     geometry = Geometry(**stored["geometry"] | {"shapes": shapes and Shapes(**shapes)})
-    return Parts(Topology(**stored["topology"]), geometry, LinkAttributes(**stored["attributes"]))
+    attributes, turns = LinkAttributes(**stored["attributes"]), Turns(**stored.get("turns", {}))
+    return Parts(Topology(**stored["topology"]), geometry, attributes, turns)
 
 
 def _read_only(values: Floats) -> Floats:

@@ -105,6 +105,10 @@ class Result(Evaluation):
     seconds: float
     history: list[Round]
 
+    def __post_init__(self) -> None:
+        # The kernels bound the regret with independent copies of an arc, which can exceed the true one.
+        object.__setattr__(self, "lower_bound", min(self.lower_bound, self.regret))
+
     @property
     def gap(self) -> float:
         """The share of the regret that a better route might still save."""

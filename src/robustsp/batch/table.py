@@ -38,6 +38,7 @@ def fingerprint(graph: IntervalGraph, method: str, time_limit: float | None, gap
             digest.update(json.dumps(list(map(str, labels))).encode())
     for costs in (graph.lower, graph.upper):
         digest.update(costs.astype("<f8").tobytes())
+    digest.update(parts_of(graph).turns.digest())
     # The letter keeps a spreadsheet from taking it for a number.
     return "x" + digest.hexdigest()[:16]
 

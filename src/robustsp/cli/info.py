@@ -48,6 +48,8 @@ def _facts(graph: IntervalGraph) -> dict[str, Any]:
         "loops": int(np.sum(tail == head)),
         "parallel_arcs": len(tail) - len(np.unique(tail * graph.node_count + head)),
         "closed_arcs": graph.arc_count - len(tail),
+        "turn_rules": len(parts_of(graph).turns),
+        "copied_arcs": len(parts_of(graph).network.copied_arcs),
         "certain_arcs": int(np.sum(lower == upper)),
         "least_lower": float(lower.min()) if len(lower) else None,
         "greatest_upper": float(upper.max()) if len(lower) else None,

@@ -33,7 +33,13 @@ def add_network_arguments(parser: argparse.ArgumentParser) -> None:
         title = declared.group.title
         if title not in sections:
             sections[title] = parser.add_argument_group(title, declared.group.note)
-        sections[title].add_argument(flag(name), **_parsing(declared))
+        opposite = declared.help.when_false
+        section = sections[title].add_mutually_exclusive_group() if opposite else sections[title]
+        section.add_argument(flag(name), **_parsing(declared))
+        if opposite:
+            section.add_argument(
+                flag(f"no_{name}"), dest=name, action="store_const", const=False, help=opposite
+            )
 
 
 def _parsing(declared: Declaration) -> dict[str, Any]:

@@ -58,6 +58,10 @@ class Links:
     nodes: Iterable[NodeLabel] = ()
     places: Places | None = None
     turn_rules: Sequence[LinkRule] = ()
+    u_turns: bool = False
+    crs: str | None = None
+    # Links that may be driven in neither direction, whatever their costs.
+    closed: NDArray[np.bool_] | None = None
     # What the format itself says of costs: both bounds, or one weight, and the units that it counts in.
     bounds: tuple[Floats, Floats] | None = None
     weight: Callable[[], Floats] | None = None
@@ -69,7 +73,7 @@ class Links:
         return np.flatnonzero(False if self.both_ways is None else self.both_ways)
 
     def take(self, rows: NDArray[Any]) -> "Links":
-        columns = {name: getattr(self, name) for name in ("tail", "head", "both_ways", "keys")}
+        columns = {name: getattr(self, name) for name in ("tail", "head", "both_ways", "keys", "closed")}
         taken = {name: column[rows] for name, column in columns.items() if column is not None}
         return replace(self, table=self.table.take(rows), **taken)
 

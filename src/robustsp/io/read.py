@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from robustsp.io.links import Links
 from robustsp.io.options import Options
 from robustsp.io.options.keywords import called_like
 from robustsp.io.options.layout import Text
+from robustsp.io.turn_rules import turns_of
 from robustsp.parts.attributes import LinkAttributes
 from robustsp.parts.topology import Topology
 
@@ -56,19 +57,25 @@ def graph_from(source: Any, options: Options, shared: Collection[str] = ()) -> I
     """Options that are `shared` with another reading need not have an effect on this one."""
     # A cost that overflows or is undefined is reported with its place when the graph is built.
     with np.errstate(all="ignore"):
-        links = with_intervals(with_directions(read_links(source, options), options), options)
+        directed = with_directions(read_links(source, options), options)
+        links = with_intervals(directed, options)
         topology = _topology(links)
         attributes = LinkAttributes(
             links.two_way_rows(), links.ids(options), links.keys, _metres(links, options)
         )
         geometry = locate(topology, links, options)
+        if links.crs and geometry.coordinates is not None and not options.given.nodes:
+            geometry = replace(geometry, crs=links.crs)
+        turns = turns_of(directed, topology, attributes, options)
     options.check_all_used(links.table.header.source, excused={*shared, *Text.declared})
-    return assemble(Parts(topology, geometry, attributes))
+    return assemble(Parts(topology, geometry, attributes, turns))
 
 
 def _topology(links: Links) -> Topology:
     assert links.bounds is not None
     table, (lower, upper) = links.table, links.bounds
+    if links.closed is not None:
+        lower = np.where(links.closed, np.inf, lower)
     back = links.two_way_rows()
     check_limit(table.header.source, table.size + len(back), "arcs")
     columns = [links.tail, links.head, lower, upper]

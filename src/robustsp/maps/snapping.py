@@ -6,6 +6,7 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from robustsp._core import Search
 from robustsp._support.arrays import Floats
@@ -14,6 +15,7 @@ from robustsp.errors import InputError, NoPathError
 from robustsp.graph import IntervalGraph, Parts, parts_of
 from robustsp.labels import NodeLabel
 from robustsp.maps.geography import require_geographic
+from robustsp.parts.network import SearchNetwork
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,13 +57,22 @@ def snap(
             least = metres[side][near] + partners[far]
             best = {side: (near, metres[side][near]), 1 - side: (far, partners[far])}
         # A node that this one reaches is no nearer, and leads nowhere new.
-        metres[side][reached] = np.inf
+        metres[side][_with_terminals(network, reached, side)] = np.inf
         side = 1 - side
     if not best:
         ends = ("any node with coordinates" if node is None else node for node in (source, target))
         raise NoPathError("no path leads from {} to {}".format(*ends))
     labels = parts.labels.of(owners[[best[0][0], best[1][0]]])
     return Snap(node=labels[0], metres=float(best[0][1])), Snap(node=labels[1], metres=float(best[1][1]))
+
+
+def _with_terminals(network: SearchNetwork, reached: NDArray[np.bool_], side: int) -> NDArray[np.bool_]:
+    """The reached nodes, and the departures (or arrivals) that no arc leads to but that add nothing to them."""
+    arcs = network.arcs
+    near, far = (arcs.head, arcs.tail) if side else (arcs.tail, arcs.head)
+    covered = reached[(network.departure if side else network.arrival)[network.user_nodes]]
+    covered[near[~reached[far] & (arcs.lower < np.inf)]] = False
+    return reached | covered
 
 
 def _candidates(parts: Parts, role: str, node: NodeLabel | None, place: object) -> Floats:

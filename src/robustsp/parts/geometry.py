@@ -23,3 +23,4 @@ class Shapes:
 class Geometry:
     coordinates: Floats | None = None  # x and y for each node, and NaN where unknown
     shapes: Shapes | None = None
+    crs: str | None = None  # the coordinate system, as the source declares it

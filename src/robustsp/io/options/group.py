@@ -29,10 +29,13 @@ class Help:
     """Makes a field an option. The text puts other options in backticks; the rest is for argparse.
 
     A word given for a metavar of COL, COLS or a list such as ID,X,Y helps to recognise a header.
+    `when_false` is for an option that takes False as well as a value, and gives it a flag with no-.
     """
 
-    def __init__(self, text: str, metavar: str | tuple[str, ...] | None = None, **parsing: Any) -> None:
-        self.text, self.metavar, self.parsing = text, metavar, parsing
+    def __init__(
+        self, text: str, metavar: str | tuple[str, ...] | None = None, *, when_false: str = "", **parsing: Any
+    ) -> None:
+        self.text, self.metavar, self.when_false, self.parsing = text, metavar, when_false, parsing
 
 
 class Declaration(NamedTuple):

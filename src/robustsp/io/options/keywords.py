@@ -27,7 +27,11 @@ def called_like(call: Callable[P, Call]) -> Callable[[Callable[[Call], Answer]],
         parameters = [found[name].replace(annotation=types[name]) for name in names]
         vars(public)["__signature__"] = inspect.Signature(parameters, return_annotation=types["return"])
         public.__annotations__ = types
-        lines = [f"- `{name}`: {each.help.text}" for name, each in declared.items()]
+        lines = [
+            f"- `{name}`: {each.help.text}"
+            + f"; False to {each.help.when_false}" * bool(each.help.when_false)
+            for name, each in declared.items()
+        ]
         public.__doc__ = "\n".join([inspect.cleandoc(function.__doc__ or ""), "", "Options:", "", *lines])
         return public
 
