@@ -7,6 +7,7 @@ import lzma
 import tempfile
 import zipfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -60,6 +61,32 @@ def observations() -> Target:
         reading(LINKS, observations=FUZZED, unobserved="zero"),
         reading(LINKS, observations=FUZZED, unobserved="close", speed_unit="mph"),
     ]
+
+
+def directions() -> Target:
+    seeds = [path.read_bytes() for path in sorted((FIXTURES / "cases" / "directions").glob("*.csv"))]
+    ways = [reading(), reading(spread=1), reading(oneway="oneway"), reading(spread=1, oneway=3)]
+    return [*seeds, (FIXTURES / "converted-turns.csv").read_bytes()], ways
+
+
+def turns() -> Target:
+    seeds = [(ROOT / "examples" / "commute-turns.csv").read_bytes(), b"from_link,to_link,type\n0,1,only\n"]
+    return seeds, [reading(ROOT / "examples" / "commute.csv", turns=FUZZED, undirected=True)]
+
+
+def gmns() -> Target:
+    """One table of a folder is changed at a time."""
+    cases = FIXTURES / "cases" / "gmns"
+    paths = [*(cases / "movements").iterdir(), cases / "use-groups" / "use_group.csv"]
+    tables = {path.name: path.read_bytes() for path in sorted(paths)}
+
+    def read(name: str, content: bytes) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            for each, part in (tables | {name: content}).items():
+                Path(folder, each).write_bytes(part)
+            reading(folder, spread=1)(content)
+
+    return list(tables.values()), [partial(read, name) for name in tables if name != "node.csv"]
 
 
 def nodes() -> Target:
@@ -145,5 +172,6 @@ def _workbook() -> bytes:
 
 
 TARGETS = {
-    each.__name__: each for each in (table, observations, nodes, tntp, dimacs, xml, binary, sheet, batch)
+    each.__name__: each
+    for each in (table, directions, turns, gmns, observations, nodes, tntp, dimacs, xml, binary, sheet, batch)
 }

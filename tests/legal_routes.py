@@ -1,4 +1,4 @@
-"""Small networks with turn rules, and their legal routes by enumeration. It shares nothing with the package."""
+"""Small networks with turn rules, and their legal routes by an enumeration of our own."""
 
 import math
 import random

@@ -131,8 +131,8 @@ def test_a_column_says_which_streets_are_one_way():
         assert len(found) == size
         assert "1 link(s) that column 'oneway' calls" in warning
     assert len(read(table + "2,1,5,6,False\n")) == 3
-    with pytest.raises(InputError, match=r"line 4: column 'oneway' must be 1 or 0"):
-        read(table + "3,4,1,2,\n", oneway="oneway")
+    with pytest.raises(InputError, match=r"line 4: column 'oneway' must be 1, 0 or -1"):
+        read(table + "3,4,1,2,maybe\n", oneway="oneway")
     with (
         pytest.warns(UserWarning, match="one-way"),
         pytest.raises(InputError, match="oneway= has no effect"),

@@ -11,16 +11,18 @@ import numpy as np
 from robustsp._support.atomic_write import whole_file
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph, Parts, parts_of
+from robustsp.io.stored_turns import turn_columns
 from robustsp.io.tables.cells import as_text
 from robustsp.io.tables.escaping import escape_cell
 from robustsp.labels import NodeLabel
+from robustsp.parts.geometry import off_the_globe
 
 
 def write_graph(graph: IntervalGraph, destination: str | os.PathLike[str] | IO[str]) -> None:
     """Write `graph` as a CSV table that `read_graph` reads back to the same answers.
 
     `destination` is an open text file or a path; a name with .tsv gives tabs, and one that
-    ends in .gz is compressed. Ids, lengths, zones and geometry go in further columns.
+    ends in .gz is compressed. Ids, lengths, zones, geometry and turn rules go in further columns.
     """
     parts = parts_of(graph)
     if not (isinstance(destination, str | os.PathLike) or hasattr(destination, "write")):
@@ -63,6 +65,15 @@ def _columns(parts: Parts) -> dict[str, Iterable[object]]:
     if geometry.shapes is not None:
         shapes = [_linestring(geometry.shapes[arc].tolist()) for arc in range(len(topology.tail))]
         columns["geometry"] = shapes + blanks
+    if (
+        geometry.is_projected
+        and geometry.coordinates is not None
+        and not len(off_the_globe(geometry.coordinates))
+    ):
+        # Nothing else would keep these coordinates from being taken for degrees.
+        columns["crs"] = [escape_cell(geometry.crs)] * len(ends["tail"])
+    if parts.turns:
+        columns |= turn_columns(parts.turns, len(ends["tail"]))
     return columns
 
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from robustsp._support.arrays import Floats, Indices
 from robustsp.graph import IntervalGraph, parts_of
-from robustsp.maps.geography import has_coordinates, off_the_globe
+from robustsp.maps.geography import has_coordinates
 from robustsp.maps.layout import layout
+from robustsp.parts.geometry import off_the_globe
 from robustsp.parts.topology import Topology
 
 # Up to this many nodes, a network is drawn as a diagram, with arrows and every label.
@@ -26,7 +27,8 @@ class Drawing:
         self.is_diagram = graph.node_count <= _DIAGRAM_NODES
         given = self.parts.geometry.coordinates
         self.points = given if self.is_map and given is not None else layout(graph)
-        self.is_geographic = self.is_map and not len(off_the_globe(self.points))
+        is_flat = self.parts.geometry.is_projected or len(off_the_globe(self.points))
+        self.is_geographic = self.is_map and not is_flat
         self._wraps = self.is_geographic and _spans_antimeridian(self.points[:, 0])
         self.points = self._unwrapped(self.points)
         self.aspect = 1.0

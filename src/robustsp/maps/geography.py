@@ -2,20 +2,16 @@
 
 import numpy as np
 
-from robustsp._support.arrays import Floats, Indices
+from robustsp._support.arrays import Floats
 from robustsp._support.messages import named
 from robustsp.errors import InputError
 from robustsp.graph import Parts
+from robustsp.parts.geometry import off_the_globe
 
 
 def has_coordinates(parts: Parts) -> bool:
     points = parts.geometry.coordinates
     return points is not None and bool(np.isfinite(points).all(axis=1).any())
-
-
-def off_the_globe(points: Floats) -> Indices:
-    """The points whose x and y cannot be a longitude and a latitude."""
-    return np.flatnonzero((np.abs(points) > (180, 90)).any(axis=1)).astype(np.int32)
 
 
 def require_geographic(parts: Parts, purpose: str) -> Floats:
@@ -31,5 +27,10 @@ def require_geographic(parts: Parts, purpose: str) -> Floats:
         raise InputError(
             f"{purpose} needs longitude and latitude, but node {parts.labels.of(strays[:1])[0]!r} is at "
             f"x = {x:.10g}, y = {y:.10g}; convert the coordinates to WGS 84 degrees, with longitude as x"
+        )
+    if parts.geometry.is_projected:
+        raise InputError(
+            f"{purpose} needs longitude and latitude, but the coordinates are in the projected system "
+            f"{parts.geometry.crs!r:.60}; give a table of them in WGS 84 degrees with {named('nodes')}"
         )
     return points

@@ -10,7 +10,8 @@ from robustsp._support.arrays import Floats
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph, Parts, parts_of
 from robustsp.labels import NodeLabel
-from robustsp.maps.geography import off_the_globe, require_geographic
+from robustsp.maps.geography import require_geographic
+from robustsp.parts.geometry import off_the_globe
 from robustsp.result import Evaluation, Result, require_route
 
 

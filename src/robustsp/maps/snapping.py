@@ -67,7 +67,7 @@ def snap(
 
 
 def _with_terminals(network: SearchNetwork, reached: NDArray[np.bool_], side: int) -> NDArray[np.bool_]:
-    """The reached nodes, and the departures (or arrivals) that no arc leads to but that add nothing to them."""
+    """Adds the departures, or arrivals, that were not reached themselves but lead only to what was."""
     arcs = network.arcs
     near, far = (arcs.head, arcs.tail) if side else (arcs.tail, arcs.head)
     covered = reached[(network.departure if side else network.arrival)[network.user_nodes]]

@@ -103,7 +103,7 @@ def _automaton(bans: set[Walk], successors: _Successors) -> dict[Walk, list[Walk
     """
     beginnings = {ban[:length] for ban in bans for length in range(2, len(ban))}
     following: dict[Walk, list[Walk]] = {}
-    waiting = sorted({(arc,) for ban in bans for arc in ban[:-1]})
+    waiting: list[Walk] = sorted({(arc,) for ban in bans for arc in ban[:-1]})
     while waiting:
         if (state := waiting.pop()) in following:
             continue

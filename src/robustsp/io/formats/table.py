@@ -3,6 +3,7 @@
 from robustsp._support.messages import named
 from robustsp.io.links import Links, TableFormat, flags
 from robustsp.io.options import Options
+from robustsp.io.stored_turns import stored_turns
 from robustsp.io.tables.cells import Table
 
 
@@ -33,7 +34,10 @@ def table_links(table: Table, options: Options) -> Links:
             zones += labels[flags(table, column) == 1].tolist()
     key = header.named("key") if header.named("osmid") is not None else None
     keys = None if key is None else table.labels(key)[0]
-    return Links(table, tail, head, ends, keys=keys, zones=zones)
+    rules, u_turns = stored_turns(table, wanted=options.turns is not False)
+    systems = [table.texts(column)[:1] for column in header.matching(["crs"])]
+    crs = "".join(systems[0]) if systems and header.named("tailx") is not None else None
+    return Links(table, tail, head, ends, keys=keys, zones=zones, turn_rules=rules, u_turns=u_turns, crs=crs)
 
 
 FORMAT = TableFormat(table_links, fits=lambda _: False)

@@ -1,0 +1,13 @@
+"""Lines as well-known text (WKT)."""
+
+import re
+from typing import Any
+
+_LINE = re.compile(r"\s*(?:MULTI)?LINESTRING[^(]*(\(.*)", re.IGNORECASE | re.DOTALL)
+
+
+def reversed_line(cell: Any) -> Any:
+    """The same line from its other end. A cell that holds none is left as it is."""
+    if not (line := _LINE.fullmatch(str(cell))):
+        return cell
+    return f"LINESTRING ({','.join(re.sub(r'[()]', '', line[1]).split(',')[::-1])})"
