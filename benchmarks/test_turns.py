@@ -63,7 +63,7 @@ def report(section):
         for rules, csr, time in runs
     ]
     return (
-        f"`auto` on {TRIPS[section.size]} random trips in {name}, each timed as the least of three solves.\n\n"
+        f"`auto` on {TRIPS[section.size]} random trips in {name}, each the least of three solves.\n\n"
         + table(["turn rules", "nodes searched", "arcs searched", "median time"], rows)
         + f"\n\nWith rules ÷ without: {number(runs[1][2] / runs[0][2])}."
     )
