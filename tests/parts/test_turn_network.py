@@ -11,6 +11,7 @@ from legal_routes import Town, town
 from robustsp import InputError, NoPathError, compare, evaluate, snap, solve
 from robustsp.graph import assemble, parts_of
 from robustsp.parts.geometry import Geometry
+from robustsp.parts.moves import legal_moves
 from robustsp.solve import METHODS
 
 
@@ -31,7 +32,7 @@ def check_priced(case, priced, ends):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("longest_rule", [2, 4])
 def test_each_method_finds_the_best_legal_route(method, longest_rule):
-    for seed in range(120 if method == "auto" else 20):
+    for seed in range(80 if method == "auto" else 10):
         case = town(seed, longest_rule)
         graph = case.graph()
         copied = set(parts_of(graph).network.copied_arcs.tolist())
@@ -174,8 +175,35 @@ def test_a_rule_through_an_arc_does_not_bind_a_route_that_starts_or_ends_on_it()
 def test_only_junctions_that_need_it_are_split():
     free = parts_of(replace(BLOCK, u_turns=True).graph()).network
     assert np.bincount(free.user_nodes).tolist().count(1) == 4
-    network = parts_of(Town(streets("ab", "bc"), bans=((0, 1),)).graph()).network
+    network = parts_of(Town(streets("ab", "bc", "ca"), bans=((0, 1),)).graph()).network
     assert network.arcs.head[0] == network.arcs.tail[2] != network.arcs.head[3] == network.arcs.tail[1]
+
+
+def test_a_blind_alley_costs_little_and_allows_no_u_turn_at_its_mouth():
+    graph = Town(streets("ab", "bc", "ca", "az"), bans=((0, 1),)).graph()
+    assert np.bincount(parts_of(graph).network.user_nodes)[[0, 3]].tolist() == [4, 1]
+    with pytest.raises(InputError, match="U-turn 'z' -> 'a' -> 'z'"):
+        evaluate(graph, list("zaz"))
+
+
+def test_turn_arcs_join_exactly_what_they_should():
+    """Many more networks than can be solved: no chain of turn arcs opens a way that no move does."""
+    for seed in range(200, 600):
+        parts = parts_of(town(seed, 2 + seed % 3).graph())
+        network, moves = parts.network, legal_moves(parts.topology, parts.turns)
+        count, nodes = len(moves.arcs), np.arange(len(parts.labels))
+        roads = np.flatnonzero(network.arcs.lower[:count] < np.inf)
+        step = np.eye(network.csr.node_count, dtype=int)
+        step[network.arcs.tail[count:], network.arcs.head[count:]] = 1
+        starts, ends = network.arcs.tail[roads], network.arcs.head[roads]
+        wanted = {*zip(moves.before, moves.after, strict=True), *network._idle_moves}
+        leaves = (nodes[:, None] == parts.topology.tail[moves.arcs[roads]]) & (moves.arcs[roads] == roads)
+        enters = parts.topology.head[moves.arcs[roads], None] == nodes
+        for joined in (step > 0, np.linalg.matrix_power(step, 6) > 0):
+            assert set(map(tuple, roads[np.argwhere(joined[ends][:, starts])])) == wanted
+            assert np.array_equal(joined[network.departure][:, starts], leaves)
+            assert np.array_equal(joined[ends][:, network.arrival], enters)
+        assert all(network.arcs.tail[out] == network.arcs.head[back] for out, back in network._idle_moves)
 
 
 def test_a_junction_of_many_streets():

@@ -20,26 +20,30 @@ class Junctions:
     user_nodes: Numbers
     departure: Numbers
     arrival: Numbers
+    idle_moves: set[tuple[int, int]]  # possible though not legal, but on no simple path
 
 
 def split_junctions(topology: Topology, moves: Moves) -> Junctions:
-    """A road may follow another exactly if it starts where that ends, or one turn arc further."""
+    """A move is legal or idle exactly if its second road starts where the first ends, or one turn arc on."""
     count = len(topology.labels)
     tail, head = topology.tail[moves.arcs].astype(np.intp), topology.head[moves.arcs].astype(np.intp)
     roads = np.flatnonzero(topology.lower[moves.arcs] < np.inf)
     is_copy = roads >= len(topology.tail)
     has_copy = np.bincount(tail[roads[is_copy]], minlength=count) > 0
 
-    entry, entry_nodes = _groups(head, tail, moves.before, moves.after, roads)
-    way_out, way_out_nodes = _groups(tail, head, moves.after, moves.before, roads)
-    way_out += len(entry_nodes)
-    owners = np.append(entry_nodes, way_out_nodes)
-    start, end = _distinct(entry[moves.before], way_out[moves.after])
+    outward, inward = _idle_moves(tail, head, moves, topology)
+    before, after = np.append(moves.before, outward), np.append(moves.after, inward)
 
-    # A turn arc is needless if it is the only one from its start or to its end. The second kind of
-    # merger lets a departure go on by the start's other turns, which must not lead it onto a copy.
-    needless = np.bincount(start)[start] == 1
-    needless |= (np.bincount(end)[end] == 1) & ~has_copy[owners[end]]
+    entry, entry_nodes = _groups(head, tail, before, after, roads)
+    # Copies start apart from other roads, as a departure must not lead onto them.
+    sides = 2 * tail + (np.arange(len(tail)) >= len(topology.tail))
+    way_out, way_out_sides = _groups(sides, head, after, before, roads)
+    way_out += len(entry_nodes)
+    owners = np.append(entry_nodes, way_out_sides // 2)
+    start, end = _distinct(entry[before], way_out[after])
+
+    entries = np.bincount(entry_nodes, minlength=count)
+    needless = _needless(start, end, entries[owners[end]], has_copy[owners[end]])
     merged = np.arange(len(owners))
     merged[end[needless]] = start[needless]
     kept, merged = np.unique(merged, return_inverse=True)
@@ -55,7 +59,35 @@ def split_junctions(topology: Topology, moves: Moves) -> Junctions:
     # The parts of one junction are searched together, so they should lie together in memory.
     order = np.argsort(owners, kind="stable")
     place = np.argsort(order)
-    return Junctions(place[tail], place[head], owners[order], place[departure], place[arrival])
+    idle = set(zip(outward.tolist(), inward.tolist(), strict=True))
+    return Junctions(place[tail], place[head], owners[order], place[departure], place[arrival], idle)
+
+
+def _idle_moves(tail: Numbers, head: Numbers, moves: Moves, topology: Topology) -> tuple[Numbers, Numbers]:
+    """U-turns from the way out of a blind alley back into it. They let its junction be split less.
+
+    The way in has one successor, so it ends where the way out starts, and this move closes a cycle there.
+    """
+    before, after, size = moves.before, moves.after, len(tail)
+    blind = (np.bincount(before)[before] == 1) & (head[after] == tail[before])
+    blind &= ~np.isin(tail[before], topology.zones)
+    inward, outward = before[blind], after[blind]
+    # No way in may gain a second successor.
+    new = ~np.isin(outward * size + inward, before * size + after) & ~np.isin(inward, outward)
+    return outward[new], inward[new]
+
+
+def _needless(
+    start: Numbers, end: Numbers, entries: Numbers, has_copy: NDArray[np.bool_]
+) -> NDArray[np.bool_]:
+    """The turn arcs whose two nodes can be one. The last arguments describe the junction of each."""
+    turns_to_end = np.bincount(end)[end]
+    is_special = turns_to_end < entries
+    is_only_special = is_special & (np.bincount(start, is_special)[start] == 1)
+    # These mergers let a departure go on by the start's other turns, which must not lead it onto a copy.
+    may_merge: NDArray[np.bool_] = (is_only_special | (turns_to_end == 1)) & ~has_copy
+    may_merge |= np.bincount(start)[start] == 1
+    return may_merge
 
 
 def _groups(

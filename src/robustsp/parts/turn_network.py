@@ -25,6 +25,7 @@ class TurnNetwork(SearchNetwork):
         moves = legal_moves(topology, turns)
         junctions = split_junctions(topology, moves)
         self._topology, self._bans, self._roads = topology, moves.bans, moves.arcs.astype(np.int32)
+        self._idle_moves = junctions.idle_moves
         self._turn_count = len(junctions.tail) - len(self._roads)
         self.copied_arcs = np.unique(self._roads[len(topology.tail) :])
         self._copies: dict[int, list[int]] = defaultdict(list)
@@ -93,7 +94,7 @@ class TurnNetwork(SearchNetwork):
 
     def _may_follow(self, before: int, after: int) -> bool:
         start, end = self.arcs.head[before], self.arcs.tail[after]
-        return bool(start == end or self._turn(start, end))
+        return bool(start == end or self._turn(start, end)) and (before, after) not in self._idle_moves
 
     def _legal_roads(self, choices: list[list[int]]) -> list[list[int]]:
         """For each step, the roads that a legal route can take if it takes one of the choices at each."""
