@@ -53,7 +53,7 @@ def test_nan_is_a_gap(changed):
     [("Kilometres,kilometers per hour", 60), ("mi,miles/hour", 60), ("meter,metres_per_second", 1 / 60)],
 )
 def test_spelt_units(changed, units, seconds):
-    folder = changed("spelt-units", config=f"long_length,speed,crs\n{units},4326\n")
+    folder = changed("spelt-units", config=f"Long Length,Speed\n{units}\n")
     assert read_graph(folder, spread=0).lower.tolist() == pytest.approx([seconds])
 
 

@@ -8,7 +8,7 @@ import pytest
 from legal_routes import town
 from sources import EXAMPLES, file, with_warnings
 
-from robustsp import InputError, read_graph, solve, write_graph
+from robustsp import InputError, read_graph, solve, solve_many, write_graph
 from robustsp.batch.table import fingerprint
 from robustsp.graph import parts_of
 from robustsp.parts.turns import Turns
@@ -127,6 +127,12 @@ def test_the_fingerprint_covers_the_rules():
     turn = [("home", "ramp", "bridge")]
     choices = [{}, {"turns": turn}, {"turns": turn, "u_turns": True}, {"turns": [("ramp", "bridge", "work")]}]
     assert len({fingerprint(read_graph(COMMUTE, **each), "auto", None, 0) for each in choices}) == 4
+
+
+def test_the_workers_of_a_batch_obey_the_rules():
+    graph = read_graph(COMMUTE, turns=[("market", "park", "work"), ("home", "ramp", "bridge")])
+    outcomes = solve_many(graph, [("home", "work")] * 2, workers=2)
+    assert [each.result.nodes for each in outcomes] == [["home", "market", "bridge", "work"]] * 2
 
 
 def test_the_flags(cli):

@@ -8,24 +8,23 @@ import numpy as np
 
 from robustsp._support.messages import named, warn
 from robustsp.errors import InputError
-from robustsp.io.formats.gmns.folder import Folder
+from robustsp.io.formats.gmns.folder import Folder, values
 from robustsp.io.links import Links
 from robustsp.io.options import Options
 from robustsp.io.tables.cells import Table
 from robustsp.io.tables.units import METRES, PACES, unit_in
 
+_FIELDS = ("short_length", "long_length", "speed", "crs")
 _LONGEST_USUAL_LINK = 100_000.0
 
 
 def read_config(folder: Folder) -> dict[str, str]:
     """Its values by name, without the gaps."""
+    # It may hold no numbers to tell its header by.
+    folder.options.expect_columns([*_FIELDS, "dataset_name"])
     if not (table := folder.table("config")) or not table.size:
         return {}
-    # It holds no numbers to tell its header by.
-    columns = [[name, *table.texts(column)] for column, name in enumerate(table.header.names)]
-    return {
-        column[-2].casefold(): column[-1] for column in columns if column[-1].casefold() not in ("", "nan")
-    }
+    return {name: text for name in _FIELDS if (text := values(table, name)[0])}
 
 
 def with_units(links: Links, config: dict[str, str], options: Options) -> Links:

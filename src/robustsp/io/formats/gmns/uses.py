@@ -48,7 +48,7 @@ def usable(links: Links, use: Use) -> Links:
     if len(rows) == table.size:
         return links
     if not len(rows):
-        present = ", ".join(sorted(set().union(*map(_words, values(table, "allowed_uses")))))
+        present = ", ".join(sorted(set().union(*map(_words, values(table, "allowed_uses"))) - {"all"}))
         raise InputError(
             f"{table.header.source}: no link allows {use.name!r}; choose {named('use')} from {present} or all"
         )
