@@ -11,6 +11,7 @@ from typing import NoReturn, TextIO
 
 import robustsp
 from robustsp._support.messages import naming_flags
+from robustsp._support.progress import showing_progress, wipe_bars
 from robustsp.cli import batch, compare, convert, evaluate, generate, info, solve
 from robustsp.cli.messages import say
 from robustsp.errors import InputError, NoPathError, RobustSPError
@@ -48,7 +49,7 @@ def build_parser() -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         _prepare_streams()
-    with warnings.catch_warnings(), naming_flags():
+    with warnings.catch_warnings(), naming_flags(), showing_progress():
         warnings.showwarning = _show_warning
         status = _run(argv)
     if argv is None:
@@ -101,6 +102,7 @@ def _flush(stream: TextIO) -> None:
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    wipe_bars()
     say(f"warning: {message}")
 
 
