@@ -1,36 +1,23 @@
-"""OpenStreetMap, raw and through OSMnx."""
+"""OpenStreetMap's tags: directions, access, barriers and speeds."""
 
 import gzip
 import math
+from pathlib import Path
 
 import pytest
+from osm_files import osm
 from sources import EXAMPLES, arcs, file
 
 from robustsp import InputError, NoPathError, read_graph, solve
 from robustsp.graph import parts_of
-from robustsp.io.intervals.road_classes import speed_limit
+from robustsp.io.intervals.speed_limits import speed_limit
 
 osmium = pytest.importorskip("osmium")
 pytestmark = pytest.mark.filterwarnings("ignore:.*modelled")
 
+CASES = Path(__file__).parents[1] / "fixtures" / "cases" / "osm"
 # A hundredth of a degree along the equator.
 METRES = 6_371_009 * math.radians(0.01)
-
-
-def tagged(tags):
-    return "".join('<tag k="{}" v="{}"/>'.format(*pair.split("=")) for pair in tags.split())
-
-
-def osm(*ways, nodes=(1, 2, 3, 4), node_tags=None, ways_first=False):
-    points = [
-        f'<node id="{node}" lat="0" lon="{abs(node) / 100}">{tagged((node_tags or {}).get(node, ""))}</node>'
-        for node in nodes
-    ]
-    lines = [
-        f'<way id="{number}">' + "".join(f'<nd ref="{node}"/>' for node in stops) + f"{tagged(tags)}</way>"
-        for number, (stops, tags) in enumerate(ways, 1)
-    ]
-    return file(f'<osm version="0.6">{"".join(lines + points if ways_first else points + lines)}</osm>')
 
 
 @pytest.mark.parametrize(
@@ -52,6 +39,44 @@ def osm(*ways, nodes=(1, 2, 3, 4), node_tags=None, ways_first=False):
         ("highway=service area=yes", (None, None)),
         ("highway=footway", (None, None)),
         ("highway=construction", (None, None)),
+        ("highway=construction motorcar=yes", (None, None)),
+        ("highway=steps motorcar=yes", (None, None)),
+        ("highway=road oneway:vehicle=yes", (30, None)),
+        ("highway=road oneway=yes oneway:motor_vehicle=no", (30, 30)),
+        ("highway=road oneway:vehicle=yes oneway:motorcar=-1", (None, 30)),
+        ("highway=road oneway:bicycle=yes", (30, 30)),
+        ("highway=road oneway=yes oneway:motorcar=unknown", (30, None)),
+        ("highway=road oneway=alternating", (30, 30)),
+        ("highway=road vehicle:forward=private", (None, 30)),
+        ("highway=road access=no motorcar:backward=yes", (None, 30)),
+        ("highway=road access=no motor_vehicle=unknown", (None, None)),
+        ("highway=road access=unknown", (30, 30)),
+        ("highway=road access=delivery;destination", (30, 30)),
+        *((f"highway=road access={who}", (None, None)) for who in ("restricted", "taxi", "residents")),
+        ("highway=road impassable=yes", (None, None)),
+        ("highway=road status=impassable", (None, None)),
+        ("highway=road smoothness=impassable", (None, None)),
+        ("highway=road construction=yes", (None, None)),
+        ("highway=road construction=minor", (30, 30)),
+        ("highway=road hov=designated", (None, None)),
+        ("highway=road hov:lanes=designated|yes", (30, 30)),
+        ("highway=road maxheight=1.8", (None, None)),
+        ("highway=road maxheight=6'6&quot;", (None, None)),
+        ("highway=road maxheight=6'7&quot; maxweight=3.5 maxwidth=default", (30, 30)),
+        ("highway=service service=emergency_access", (None, None)),
+        ("highway=track", (None, None)),
+        ("highway=track access=permissive", (20, 20)),
+        ("highway=track motor_vehicle=destination", (None, None)),
+        ("highway=track access=yes motor_vehicle=forestry", (None, None)),
+        ("highway=pedestrian motor_vehicle=yes", (10, 10)),
+        ("highway=footway access=yes", (None, None)),
+        ("highway=road source:maxspeed=DE:rural maxspeed=70", (70, 70)),
+        ("highway=road maxspeed:type=sign source:maxspeed=SE:rural", (70, 70)),
+        ("highway=road source:maxspeed=survey", (30, 30)),
+        ("highway=road maxspeed=signals zone:maxspeed=DE:20", (20, 20)),
+        ("highway=road maxspeed=80 maxspeed:motorcar=100", (100, 100)),
+        ("highway=road zone:traffic=DE:urban", (50, 50)),
+        ("highway=living_street zone:traffic=DE:urban", (10, 10)),
     ],
 )
 def test_directions_access_and_limits(tags, speeds):
@@ -72,6 +97,10 @@ def test_directions_access_and_limits(tags, speeds):
             "GB:nsl_single": 96.56064,
         }.items(),
         *{"none": 130, "walk": 7, "['25 mph', '50']": 50, "|80": 80}.items(),
+        *{"BE-VLG:rural": 70, "BE-WAL:rural": 90, "BE-BRU:urban": 30, "BE-VLG:motorway": 120}.items(),
+        *{"SE:rural": 70, "SE:motorway": 110, "NO:rural": 80, "NO:motorway": 110, "XX:rural": 90}.items(),
+        *{"RU:living_street": 20, "NL:living_street": 15, "AT:living_street": 7, "FR:trunk": 110}.items(),
+        *{"CH:trunk": 100, "GB-WLS:nsl_restricted": 32.18688, "GB:zone20": 32.18688}.items(),
         *dict.fromkeys(("", "signals", "0", "-5", "50 furlongs", "__import__('os')")).items(),
     ],
 )
@@ -111,6 +140,47 @@ def test_a_bollard_is_reached_but_not_passed():
 
 
 @pytest.mark.parametrize(
+    ("tags", "is_passed"),
+    [
+        *((f"barrier={kind}", False) for kind in ("fence", "wall", "chain", "kissing_gate", "yes", "kerb")),
+        *((f"barrier={kind}", True) for kind in ("lift_gate", "cattle_grid", "toll_booth", "entrance")),
+        ("barrier=gate locked=yes", False),
+        ("barrier=gate locked=yes motorcar=yes", True),
+        ("barrier=gate access=private", False),
+        ("barrier=bollard motor_vehicle=destination", True),
+        ("barrier=bollard access=unknown", False),
+        ("barrier=kerb kerb=lowered", True),
+        ("barrier=height_restrictor maxheight=2.2", True),
+        ("barrier=height_restrictor maxheight=1.9", False),
+        ("motor_vehicle=no", False),
+        ("highway=crossing access=no", True),
+        ("amenity=parking_entrance access=private", True),
+    ],
+)
+def test_barriers(tags, is_passed):
+    graph = read_graph(osm(([1, 2, 3], "highway=road oneway=yes"), node_tags={2: tags}))
+    assert graph.edges(range(graph.arc_count)) == ([(1, 3)] if is_passed else [(1, 2), (2, 3)])
+    assert len(parts_of(graph).topology.zones) == (not is_passed)
+
+
+@pytest.mark.parametrize(
+    ("name", "best"),
+    [
+        *dict.fromkeys(("fence", "locked-gate", "restricted"), 541.15).items(),
+        *{"source-maxspeed": 26.79, "flanders": 38.26}.items(),
+        *{"open-track": 133.93, "overpass-geometry": 89.28}.items(),
+    ],
+)
+def test_cases(name, best):
+    graph = read_graph(CASES / f"{name}.osm")
+    assert graph.lower[solve(graph, 1, 3).arcs].sum() == pytest.approx(best, abs=0.005)
+
+
+def test_a_way_that_is_listed_twice_is_not_its_own_rival():
+    assert solve(read_graph(CASES / "way-twice.osm"), 1, 3).regret == pytest.approx(66.53, abs=0.005)
+
+
+@pytest.mark.parametrize(
     ("words", "factors"),
     [
         ([], [2.2, 1.5]),
@@ -131,7 +201,7 @@ def test_a_bad_slowdown(slowdown):
 
 
 def test_every_packing_gives_the_same_and_says_that_it_is_modelled(tmp_path):
-    with pytest.warns(UserWarning, match="modelled .* turn restrictions are not applied"):
+    with pytest.warns(UserWarning, match="modelled"):
         expected = arcs(read_graph(EXAMPLES / "town.osm"))
     with osmium.SimpleWriter(str(pbf := tmp_path / "town.osm.pbf")) as writer:
         osmium.apply(str(EXAMPLES / "town.osm"), writer)
@@ -139,11 +209,3 @@ def test_every_packing_gives_the_same_and_says_that_it_is_modelled(tmp_path):
         assert arcs(read_graph(source)) == expected
     with pytest.raises(InputError, match="not readable OpenStreetMap"):
         read_graph(file(pbf.read_bytes()[:-9]))
-
-
-def test_osmnx_attributes():
-    graph = pytest.importorskip("networkx").MultiDiGraph()
-    graph.add_edge(1, 2, highway=["residential", "primary"], maxspeed=["30", "60"], length=1000.0)
-    graph.add_edge(1, 2, highway="residential", maxspeed="signals", length="500")
-    with pytest.warns(UserWarning, match="1 arc.s. have a maxspeed like 'signals'"):
-        assert arcs(read_graph(graph)) == [(1, 2, 60, 132), (1, 2, 60, 90)]

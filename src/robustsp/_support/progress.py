@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 _IS_WANTED = ContextVar("progress_is_wanted", default=False)
+_HAS_BAR = ContextVar("has_bar", default=False)
 # Work that ends sooner draws nothing.
 DELAY_SECONDS = 0.5
 
@@ -20,7 +21,8 @@ def showing_progress() -> Iterator[None]:
 
 
 def is_showing() -> bool:
-    return _IS_WANTED.get() and sys.stderr.isatty()
+    """Whether a new bar would show. One within another does not."""
+    return _IS_WANTED.get() and not _HAS_BAR.get() and sys.stderr.isatty()
 
 
 @contextmanager
@@ -31,13 +33,18 @@ def progress(label: str, total: int | None, unit: str) -> Iterator[Callable[[int
         return
     from tqdm import tqdm
 
-    with tqdm(
-        desc=label, total=total, unit=unit, unit_scale=True, leave=False, delay=DELAY_SECONDS, miniters=1
-    ) as bar:
+    bar = tqdm(
+        desc=label, total=total, unit=unit, unit_scale=True, leave=False, delay=DELAY_SECONDS, miniters=0
+    )
+    token = _HAS_BAR.set(True)
+    try:
         yield bar.update
+    finally:
+        bar.close()
+        _HAS_BAR.reset(token)
 
 
 def wipe_bars() -> None:
     """Clear the line for a message. A bar comes back with its next step."""
-    if is_showing() and "tqdm" in sys.modules:
+    if _HAS_BAR.get():
         print("\r\x1b[K", end="", file=sys.stderr)

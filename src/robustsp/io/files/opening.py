@@ -15,6 +15,7 @@ from typing import IO, Any
 from robustsp._support.messages import named, warn
 from robustsp.errors import InputError
 from robustsp.io.files.limits import LIMITS, check_limit, check_unpacked
+from robustsp.io.files.watching import watched
 from robustsp.io.options import Options
 
 _CHUNK = 2**20
@@ -35,6 +36,14 @@ class File:
     def __init__(self, name: str, data: IO[bytes], path: str | None, options: Options) -> None:
         self.name, self.path, self._data, self._options = name, path, data, options
         self._text: io.TextIOWrapper | None = None
+        self._bar = ExitStack()
+
+    def start_progress(self) -> None:
+        self._data = self._bar.enter_context(watched(self._data, self.name))
+
+    def end_progress(self) -> None:
+        """End the bar that follows the reading, as a reader does that has a better one."""
+        self._bar.close()
 
     @property
     def suffix(self) -> str:
@@ -149,14 +158,16 @@ def open_file(source: Any, options: Options) -> Iterator[File]:
         for magic, packer in _PACKERS.items():
             if start.startswith(magic):
                 data, path = _unpack(data, packer, name, size, stack), None
-        yield File(name, data, path, options)
+        file = File(name, data, path, options)
+        file.start_progress()
+        stack.callback(file.end_progress)
+        yield file
 
 
 def _unpack(data: IO[bytes], packer: str, name: str, size: int, stack: ExitStack) -> IO[bytes]:
     module = importlib.import_module(packer)
-    data.seek(0)
     try:
-        with module.open(data) as unpacked:
+        with watched(data, f"{name}, unpacking") as packed, module.open(packed) as unpacked:
             return _spool(unpacked, name, stack, packed=size)
     except (OSError, EOFError, zlib.error, getattr(module, "LZMAError", OSError)) as error:
         raise InputError(f"{name}: cannot be unpacked ({error})") from error

@@ -13,11 +13,13 @@ _BLOCK_KIND, _BLOCK_SIZE, _STRING_TABLE = 1, 3, 1
 _RAW, _RAW_SIZE, _ZLIB, _LZ4 = 1, 2, 3, 6
 
 
-def refuse_zero_bytes(source: str, data: IO[bytes]) -> None:
+def refuse_zero_bytes(source: str, data: IO[bytes]) -> list[int]:
     """libosmium ends its strings with zeros, and reads past a list of tags if one holds another.
 
     A block that cannot be checked is refused, since libosmium might make more of it than we do.
+    Returns where each block ends.
     """
+    ends = []
     while len(start := data.read(4)) == 4 and any(start):
         place = data.tell()
         try:
@@ -32,6 +34,8 @@ def refuse_zero_bytes(source: str, data: IO[bytes]) -> None:
                 f"{source}: not readable OpenStreetMap data (the block at byte {place:,} is damaged, "
                 "or packed with neither zlib nor LZ4)"
             ) from error
+        ends.append(data.tell())
+    return ends
 
 
 def _read(data: IO[bytes], size: int, limit: int) -> bytes:

@@ -6,10 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from robustsp._support.messages import warn
 from robustsp.errors import InputError
 from robustsp.io.coordinates import places_in
+from robustsp.io.intervals.car_access import blocks
+from robustsp.io.intervals.road_classes import is_road_table
 from robustsp.io.links import Links, Places
-from robustsp.io.tables.cells import Table
+from robustsp.io.tables.cells import Table, as_text
 from robustsp.io.tables.column_names import Header
 from robustsp.labels import label_column
 
@@ -38,6 +41,13 @@ def attribute_links(
     source: str, edges: Sequence[Edge], nodes: Mapping[Any, Mapping[Any, Any]], place: Callable[[int], str]
 ) -> Links:
     table = _table(source, [edge.values for edge in edges], place)
+    is_road = is_road_table(table.header)
+    edges = [_directed(edge) if edge.both_ways else edge for edge in edges]
+    if is_road and (lost := sum(edge.both_ways and _is_one_way(edge) for edge in edges)):
+        warn(
+            f"{source}: {lost:,} one-way edge(s) are read in both directions, since the graph is undirected "
+            "and they have no 'from' and 'to'; read the directed graph instead"
+        )
     keys = [edge.key for edge in edges]
     return Links(
         table,
@@ -45,9 +55,31 @@ def attribute_links(
         label_column([edge.head for edge in edges], "head"),
         both_ways=np.array([edge.both_ways for edge in edges], bool),
         keys=np.fromiter(keys, object, len(keys)) if keys and keys[0] is not None else None,
+        zones=[node for node in nodes if _is_barrier(nodes[node])] if is_road else (),
         nodes=list(nodes),
         places=_places(source, nodes),
     )
+
+
+def _is_one_way(edge: Edge) -> bool:
+    return as_text(edge.values.get("oneway")).casefold() in ("true", "yes", "1")
+
+
+def _directed(edge: Edge) -> Edge:
+    """OSMnx's undirected graphs keep the direction of a one-way street in `from` and `to`."""
+    if _is_one_way(edge):
+        ends = as_text(edge.values.get("from")), as_text(edge.values.get("to"))
+        for tail, head in ((edge.tail, edge.head), (edge.head, edge.tail)):
+            if ends == (as_text(tail), as_text(head)):
+                return edge._replace(tail=tail, head=head, both_ways=False)
+    return edge
+
+
+def _is_barrier(values: Mapping[Any, Any]) -> bool:
+    """OSMnx keeps the tags of barriers only on request."""
+    if not as_text(values.get("barrier")):
+        return False
+    return blocks({key: text for key, value in values.items() if (text := as_text(value))})
 
 
 def _table(source: str, records: Sequence[Mapping[Any, Any]], place: Callable[[int], str]) -> Table:

@@ -1,8 +1,6 @@
 """Modelled travel times, from OpenStreetMap's road classes and speed limits."""
 
-import re
 from collections.abc import Mapping
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +9,9 @@ from robustsp._support.arrays import Floats
 from robustsp._support.checks import checked_number
 from robustsp._support.messages import named, warn
 from robustsp.errors import InputError
+from robustsp.io.intervals.car_access import BY_PERMISSION
+from robustsp.io.intervals.closed_edges import closed_edges
+from robustsp.io.intervals.speed_limits import IMPLYING_KEYS, parts_in, speed_limit, tagged_limit
 from robustsp.io.links import Links
 from robustsp.io.options import Options
 from robustsp.io.tables.cells import Table
@@ -40,31 +41,9 @@ CLASSES = {
     "living_street": RoadClass(10, 1.5),
     "service": RoadClass(20, 1.5),
     "road": RoadClass(30, 1.5),
-}
-
-_NO_LIMIT = 130.0
-_PER_HOUR = {"": 1.0, "km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": 1.609344, "knots": 1.852}
-# The countries' figures agree with generator/maxspeeds_parser.cpp in Organic Maps and its forks.
-_NAMED_LIMITS = {
-    "none": _NO_LIMIT,
-    "walk": 7,
-    "living_street": 10,
-    "bicycle_road": 30,
-    "urban": 50,
-    "rural": 90,
-    "trunk": 100,
-    "motorway": _NO_LIMIT,
-    "nsl_restricted": 30 * _PER_HOUR["mph"],
-    "nsl_single": 60 * _PER_HOUR["mph"],
-    "nsl_dual": 70 * _PER_HOUR["mph"],
-    "de:living_street": 7,
-    **dict.fromkeys(("de:rural", "at:rural"), 100),
-    **dict.fromkeys(("ch:rural", "dk:rural", "fi:rural", "fr:rural", "nl:rural", "no:rural"), 80),
-    **dict.fromkeys(("ru:urban", "by:urban"), 60),
-    **dict.fromkeys(("be:motorway", "ch:motorway", "es:motorway", "pt:motorway"), 120),
-    **dict.fromkeys(("gb:motorway", "uk:motorway"), 70 * _PER_HOUR["mph"]),
-    "ru:motorway": 110,
-    "pl:motorway": 140,
+    **dict.fromkeys(sorted(BY_PERMISSION), RoadClass(10, 1.5)),
+    "track": RoadClass(20, 1.5),
+    "busway": RoadClass(30, 1.5),
 }
 
 
@@ -73,18 +52,47 @@ def is_road_table(header: Header) -> bool:
 
 
 def seconds_at_the_limit(links: Links, options: Options) -> Floats:
-    table, column = links.table, links.table.header.named("maxspeed")
-    metres = links.metres(options, needed=True)
-    tagged = [""] * table.size if column is None else table.texts(column)
+    """Each link's time on an empty road: the source's own, else that at the limit; inf if it is closed."""
+    table, metres = links.table, links.metres(options, needed=True)
+    seconds, speeds = _own(table, "travel_time"), _own(table, "speed_kph")
+    modelled = np.flatnonzero(np.isnan(seconds) & np.isnan(speeds))
+    speeds[modelled] = _limits(table if len(modelled) == table.size else table.take(modelled))
+    at_speed = np.where(speeds > 0, metres * PACES["km/h"] / speeds, np.inf)
+    return np.where(closed_edges(table), np.inf, np.where(np.isnan(seconds), at_speed, seconds))
+
+
+def _own(table: Table, name: str) -> Floats:
+    """An attribute that OSMnx adds on request, with NaN where there is none."""
+    if name not in table.header.names:
+        return np.full(table.size, np.nan)
+    return table.amounts(table.header.names.index(name), needed=False)
+
+
+def _limits(table: Table) -> list[float]:
+    tagged = _tagged_limits(table)
     limits = list(map(speed_limit, tagged))
     if unread := [text for text, limit in zip(tagged, limits, strict=True) if text and not limit]:
         warn(
             f"{table.header.source}: {len(unread):,} arc(s) have a maxspeed like {unread[0]!r}, "
             "which gives no speed, and take that of their road class"
         )
-    usual = [max(CLASSES[name].speed for name in names) for names in _classes(table)]
-    speeds = [limit or speed for limit, speed in zip(limits, usual, strict=True)]
-    return np.asarray(metres * PACES["km/h"] / np.array(speeds, float))
+    usual = _greatest(table, {name: road.speed for name, road in CLASSES.items()})
+    return [limit or speed for limit, speed in zip(limits, usual, strict=True)]
+
+
+def _tagged_limits(table: Table) -> list[str]:
+    """OSMnx keeps tags such as `source:maxspeed` on request."""
+    names, column = table.header.names, table.header.named("maxspeed")
+    stated = [""] * table.size if column is None else table.texts(column)
+    others = {key: table.texts(names.index(key)) for key in names if key in IMPLYING_KEYS}
+    if not others:
+        return stated
+    columns = {
+        "maxspeed": stated,
+        "highway": table.texts(table.header.require("highway", "highway")),
+        **others,
+    }
+    return [tagged_limit(dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)]
 
 
 def slowdowns(table: Table, chosen: Any) -> Floats:
@@ -100,28 +108,14 @@ def slowdowns(table: Table, chosen: Any) -> Floats:
         name: given.get(name, given.get(name.removesuffix("_link"), given.get("all", road.slowdown)))
         for name, road in CLASSES.items()
     }
-    return np.array([max(map(factors.__getitem__, names)) for names in _classes(table)], float)
+    return np.array(_greatest(table, factors), float)
 
 
-@lru_cache(4096)
-def speed_limit(text: str) -> float | None:
-    """A `maxspeed` in km/h. Of several, for lanes or merged ways, the highest keeps lower a lower bound."""
-    return max(filter(None, map(_one_limit, _parts(text))), default=None)
-
-
-def _one_limit(text: str) -> float | None:
-    if number := re.fullmatch(r"(?:[a-z-]+:(?:zone:?)?)?([0-9]{1,3}(?:\.[0-9]{1,9})?) *([a-z/]*)", text):
-        unit = number[2] or ("mph" if text.startswith(("gb:", "uk:", "us:")) else "")
-        return float(number[1]) * _PER_HOUR.get(unit, 0)
-    return _NAMED_LIMITS.get(text) or _NAMED_LIMITS.get(text.rpartition(":")[2])
-
-
-def _parts(text: str) -> list[str]:
-    """The values of `70|100`, of `50;30`, or of a Python list as OSMnx writes one."""
-    return [part.strip("[]'\" ") for part in re.split(r"[|;,]", text.casefold())]
-
-
-def _classes(table: Table) -> list[list[str]]:
+def _greatest(table: Table, by_class: Mapping[str, float]) -> list[float]:
+    """For each row, the greatest value among its classes: OSMnx merges ways."""
     texts = table.texts(table.header.require("highway", "highway"))
-    known = {text: [name for name in _parts(text) if name in CLASSES] or ["road"] for text in set(texts)}
+    known = {
+        text: max((by_class[name] for name in parts_in(text) if name in by_class), default=by_class["road"])
+        for text in set(texts)
+    }
     return [known[text] for text in texts]

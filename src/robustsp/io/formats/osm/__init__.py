@@ -1,0 +1,66 @@
+"""The drivable network of an OpenStreetMap extract, with its turn restrictions."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from robustsp._support.messages import warn
+from robustsp.errors import InputError
+from robustsp.io.files.limits import check_limit
+from robustsp.io.files.opening import File
+from robustsp.io.formats.osm.arcs import Arcs, cut_into_arcs
+from robustsp.io.formats.osm.extract import read_extract
+from robustsp.io.formats.osm.restrictions import turn_rules
+from robustsp.io.links import FileFormat, Links, Places
+from robustsp.io.options import Options
+from robustsp.io.tables.cells import Column, Table
+from robustsp.io.tables.column_names import Header
+
+
+def read_osm(file: File, options: Options) -> Links:
+    extract = read_extract(file)
+    if cut := len(np.unique(extract.road_at[np.isnan(extract.points[:, 0])])):
+        warn(f"{file.name}: {cut:,} road(s) are cut where the file lacks their nodes")
+    arcs = cut_into_arcs(extract)
+    check_limit(file.name, len(arcs.road), "arcs")
+    if not len(arcs.road):
+        raise InputError(f"{file.name}: it holds no road that a car may use")
+    stops = np.concatenate([arcs.start, arcs.end])
+    ends, firsts = np.unique(extract.nodes[stops], return_index=True)
+    return Links(
+        _table(file.name, arcs),
+        extract.nodes[arcs.start],
+        extract.nodes[arcs.end],
+        # Like a zone, a bollard can be reached from either side but not passed.
+        zones=extract.barriers.intersection(ends.tolist()),
+        places=Places(file.name, list(map(str, ends.tolist())), extract.points[stops[firsts]]),
+        turn_rules=turn_rules(file.name, arcs),
+    )
+
+
+def _table(source: str, arcs: Arcs) -> Table:
+    """A row for each arc, under OSMnx's names. `osmid` is the way, and `nodes` all that the arc passes."""
+    roads = [arcs.extract.roads[road] for road in arcs.road.tolist()]
+    columns: dict[str, Callable[[], Column]] = {
+        "highway": lambda: [road.use.highway for road in roads],
+        "maxspeed": lambda: [road.use.limits[step] for road, step in zip(roads, arcs.steps(), strict=True)],
+        "length": lambda: arcs.metres,
+        "geometry": lambda: arcs.along(arcs.extract.points),
+        # Without it, a track that is open would be taken as closed.
+        "motorcar": lambda: ["yes"] * len(roads),
+        "osmid": lambda: np.array([road.id for road in roads], np.int64),
+        "name": lambda: [road.tag("name") for road in roads],
+        "ref": lambda: [road.tag("ref") for road in roads],
+        "nodes": lambda: arcs.along(arcs.extract.nodes),
+    }
+    return Table(
+        Header(source, list(columns)),
+        len(roads),
+        lambda column: list(columns.values())[column](),
+        lambda row: f"way {roads[row].id}",
+        typed=True,
+        decimal=".",
+    )
+
+
+FORMAT = FileFormat(read_osm, (".osm", ".pbf"), r"(?s)\A.{0,55}OSMHeader|\A(?=<).*<osm[\s>]")

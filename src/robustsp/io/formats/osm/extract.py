@@ -1,0 +1,177 @@
+"""The roads, barriers and restrictions of an OpenStreetMap file, each in its latest version."""
+
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache, lru_cache, partial
+from typing import IO, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robustsp._support.arrays import Floats
+from robustsp._support.progress import progress
+from robustsp.io.files.opening import File
+from robustsp.io.formats.osm.opl import as_opl, tags_in
+from robustsp.io.intervals import car_access
+from robustsp.io.intervals.road_classes import CLASSES
+from robustsp.io.intervals.speed_limits import LIMIT_KEYS, tagged_limit
+
+_USE_KEYS = frozenset(car_access.DIRECTION_KEYS | LIMIT_KEYS)
+_MEMBER = re.compile(r"([nwr])(-?[0-9]+)@([^,\n]*)")
+_SPACES = str.maketrans("Nnxy,", "     ")
+_NOWHERE = "x999y999"
+_WAYS_AT_ONCE = 10_000
+
+
+class Use(NamedTuple):
+    highway: str
+    # The maxspeed of each direction that may be driven: 1 along the way, -1 against it.
+    limits: dict[int, str]
+
+
+class Road(NamedTuple):
+    id: int
+    use: Use
+    written_tags: str
+
+    def tag(self, key: str) -> str:
+        return tags_in(self.written_tags).get(key, "")
+
+
+class Relation(NamedTuple):
+    id: int
+    tags: dict[str, str]
+    members: list[tuple[str, int, str]]  # n, w or r; the id; the role
+
+
+@dataclass(frozen=True)
+class Extract:
+    """A stop is a place in a road's list of nodes. The arrays hold all stops, road after road."""
+
+    roads: list[Road]
+    road_at: NDArray[np.intp]
+    nodes: NDArray[np.int64]
+    points: Floats  # NaN where the file lacks the node
+    barriers: set[int]
+    closed_ways: set[int]
+    restrictions: list[Relation]
+
+
+def read_extract(file: File) -> Extract:
+    with as_opl(file) as text:
+        size = os.fstat(text.fileno()).st_size
+        with progress(f"{file.name}, roads", 3 * size, "B") as advance:
+            objects = _latest(line for line in _lines(text, advance) if line[0] != "n")
+            roads, stops, closed = _roads(line for line in objects if line[0] == "w")
+            road_at, nodes, points = _stops(stops)
+            advance(size)
+            wanted = set(nodes.tolist())
+            on_roads = _latest(
+                line for line in _lines(text, advance) if line[0] == "n" and _id(line) in wanted
+            )
+    barriers = _place(on_roads, nodes, points)
+    relations = [_relation(line) for line in objects if line[0] == "r" and "type=restriction" in line]
+    return Extract(roads, road_at, nodes, points, barriers, closed, relations)
+
+
+def _lines(text: IO[str], advance: Callable[[int], object]) -> Iterator[str]:
+    text.seek(0)
+    for lines in iter(partial(text.readlines, 2**20), []):
+        yield from lines
+        advance(sum(map(len, lines)))
+
+
+def _id(line: str) -> int:
+    return int(line[1 : line.index(" ")])
+
+
+def _latest(lines: Iterable[str]) -> list[str]:
+    """The last version of each object that is not deleted, in the order in which objects first appear."""
+
+    def rank(line: str) -> tuple[int, bool, bool, int]:
+        # Overpass can repeat an object without its tags.
+        _, version, state, rest = line.split(" ", 3)
+        return int(version[1:]), state == "dD", not rest.startswith("T "), len(rest)
+
+    latest: dict[str, str] = {}
+    for line in lines:
+        name = line[: line.index(" ")]
+        latest[name] = max(line, latest[name], key=rank) if name in latest else line
+    return [line for line in latest.values() if " dD " not in line]
+
+
+def _roads(ways: Iterable[str]) -> tuple[list[Road], list[str], set[int]]:
+    """The roads that are open to cars, the field of nodes of each, and the ids of the other highways."""
+    # Few roads differ in the tags that matter.
+    use_of, matters = cache(_use), lru_cache(2**16)(_matters)
+    roads, stops, closed = [], [], set()
+    for line in ways:
+        name, _, _, field, nodes = line.split(" ")
+        if ",highway=" not in field and not field.startswith("Thighway="):
+            continue
+        if use := use_of(*sorted(filter(matters, field[1:].split(",")))):
+            roads.append(Road(int(name[1:]), use, field))
+            stops.append(nodes)
+        else:
+            closed.add(int(name[1:]))
+    return roads, stops, closed
+
+
+def _matters(tag: str) -> bool:
+    return tag.partition("=")[0] in _USE_KEYS
+
+
+def _use(*written: str) -> Use | None:
+    tags = tags_in("T" + ",".join(written))
+    highway = tags.get("highway", "")
+    if highway not in CLASSES:
+        return None
+    limits = {step: tagged_limit(tags, car_access.SIDES[step]) for step in car_access.directions(tags)}
+    return Use(highway, limits) if limits else None
+
+
+def _stops(fields: list[str]) -> tuple[NDArray[np.intp], NDArray[np.int64], Floats]:
+    """The road, node and point of each stop. A node that a way names twice in a row is one stop."""
+    ids, degrees = [np.empty(0, np.int64)], [np.empty((0, 2))]
+    for first in range(0, len(fields), _WAYS_AT_ONCE):
+        text = "".join(fields[first : first + _WAYS_AT_ONCE])
+        words = text.replace("xy", _NOWHERE).translate(_SPACES).split()
+        ids.append(np.array(words[::3], np.int64))
+        del words[::3]
+        degrees.append(np.array(words, float).reshape(-1, 2))
+    nodes, points = np.concatenate(ids), _on_earth(np.concatenate(degrees))
+    road_at = np.repeat(np.arange(len(fields)), np.array([field.count("n") for field in fields], np.intp))
+    is_new = np.ones(len(nodes), bool)
+    is_new[1:] = (nodes[1:] != nodes[:-1]) | (road_at[1:] != road_at[:-1])
+    return road_at[is_new], nodes[is_new], points[is_new]
+
+
+def _place(lines: list[str], nodes: NDArray[np.int64], points: Floats) -> set[int]:
+    """Put the nodes that have lines of their own into `points`, and return those that bar the road."""
+    barriers, ids, places = set(), [], []
+    for line in lines:
+        name, _, _, tags, x, y = line[:-1].split(" ")
+        ids.append(node := int(name[1:]))
+        places.append((float(x[1:] or "nan"), float(y[1:] or "nan")))
+        if tags != "T" and car_access.blocks(tags_in(tags)):
+            barriers.add(node)
+    if ids:
+        order = np.argsort(ids)
+        known, given = np.array(ids, np.int64)[order], _on_earth(np.array(places))[order]
+        rows = np.minimum(np.searchsorted(known, nodes), len(known) - 1)
+        found = (known[rows] == nodes) & ~np.isnan(given[rows, 0])
+        points[found] = given[rows[found]]
+    return barriers
+
+
+def _on_earth(points: Floats) -> Floats:
+    points[~(np.abs(points) <= (180, 90)).all(axis=1)] = np.nan
+    return points
+
+
+def _relation(line: str) -> Relation:
+    *_, tags, members = line.split(" ")
+    found = [(kind, int(number), role) for kind, number, role in _MEMBER.findall(members)]
+    return Relation(_id(line), tags_in(tags), found)

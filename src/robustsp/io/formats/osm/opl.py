@@ -1,0 +1,155 @@
+"""Has libosmium rewrite a file as OPL, its text format with a line for each object.
+
+Python splits those lines many times faster than pyosmium hands over tags and nodes one by one.
+"""
+
+import os
+import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from functools import partial
+from itertools import pairwise
+from types import SimpleNamespace
+from typing import IO, Any
+
+from robustsp._support.extras import require
+from robustsp._support.progress import progress
+from robustsp.errors import InputError
+from robustsp.io.files.opening import File
+from robustsp.io.files.pbf_guard import refuse_zero_bytes
+from robustsp.io.files.safexml import refuse_entities, xml_parser
+from robustsp.io.intervals.car_access import ACCESS_KEYS
+
+_FORMAT = "opl,add_metadata=version,locations_on_ways=true"
+_BATCH_BYTES = 2**23
+# What Overpass adds and libosmium refuses: centres, and the lines of members, whose points have no id.
+_OVERPASS_SHAPES = re.compile(rb'<center [^<>]*/>|<nd(?: lat="[^"<]*" lon="[^"<]*")? ?/>')
+_ESCAPE = re.compile(r"%([0-9a-f]+)%")
+
+
+@contextmanager
+def as_opl(file: File) -> Iterator[IO[str]]:
+    """Lines like `w7 v2 dV Thighway=road Nn1x9.1y48.7,n2xy`: id, version, visible or deleted, tags, nodes.
+
+    They hold at least the roads, the barriers, the relations and, on a way or a line of its own, the
+    place of each node of a road.
+    """
+    osmium = require("osmium", "osm")
+    is_pbf = b"OSMHeader" in file.bytes().read(64)
+    with tempfile.TemporaryDirectory() as folder:
+        path = os.path.join(folder, "extract.opl")
+        try:
+            (_from_pbf if is_pbf else _from_xml)(osmium, file, path)
+        except InputError:
+            raise
+        except (RuntimeError, ValueError, IndexError, OverflowError, osmium.InvalidLocationError) as error:
+            raise InputError(f"{file.name}: not readable OpenStreetMap data ({error})") from error
+        with open(path, encoding="utf-8", errors="replace", newline="\n") as lines:
+            yield lines
+
+
+def _unescaped(text: str) -> str:
+    return _ESCAPE.sub(lambda code: chr(min(int(code[1], 16), 0x10FFFF)), text) if "%" in text else text
+
+
+def tags_in(field: str) -> dict[str, str]:
+    pairs = (tag.partition("=") for tag in field[1:].split(","))
+    return {key: _unescaped(value) for key, _, value in pairs if value}
+
+
+def _writer(osmium: Any, path: str) -> Any:
+    return closing(osmium.SimpleWriter(osmium.io.File(path, _FORMAT), overwrite=True))
+
+
+def _apply(osmium: Any, source: Any, kinds: Any, *handlers: Any) -> None:
+    with osmium.io.Reader(source, kinds) as reader:
+        osmium.apply(reader, *handlers)
+
+
+def _from_pbf(osmium: Any, file: File, path: str) -> None:
+    header_end, *ends = refuse_zero_bytes(file.name, file.bytes()) or [0]
+    file.end_progress()
+    header = file.bytes().read(header_end)
+    # The last block to end in each stretch of the file ends a batch.
+    cuts = [header_end, *{end // _BATCH_BYTES: end for end in ends}.values()]
+
+    def copy(*passes: tuple[Any, ...]) -> None:
+        total = len(passes) * (cuts[-1] - header_end)
+        with _writer(osmium, path) as writer, progress(file.name, total, "B") as advance:
+            for handlers in passes:
+                data = file.bytes()
+                data.seek(header_end)
+                for start, end in pairwise(cuts):
+                    batch = header + data.read(end - start)
+                    _apply(osmium, osmium.io.FileBuffer(batch, "pbf"), *handlers, writer)
+                    advance(end - start)
+
+    kinds, keys = osmium.osm, osmium.filter.KeyFilter
+    if _is_plain(osmium, header):
+        places = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
+        places.ignore_errors()
+        # Nodes are read first and by themselves, since they may come after the ways.
+        copy(
+            (kinds.NODE, places, keys("barrier", *ACCESS_KEYS)),
+            (kinds.WAY | kinds.RELATION, keys("highway").enable_for(kinds.WAY), places),
+        )
+        # Editors give new nodes negative ids, which libosmium's index leaves out.
+        with open(path, "rb") as written:
+            if not _count(written, b" Nn-", b",n-"):
+                return
+    copy((kinds.NODE | kinds.WAY | kinds.RELATION,))
+
+
+def _is_plain(osmium: Any, start: bytes) -> bool:
+    """Whether a PBF file has neither a history, whose last versions may lack tags, nor places on its ways."""
+    with osmium.io.Reader(osmium.io.FileBuffer(start, "pbf"), osmium.osm.NOTHING) as reader:
+        header = reader.header()
+    features = [header.get(f"pbf_optional_feature_{number}") for number in range(8)]
+    return not header.has_multiple_object_versions and "LocationsOnWays" not in features
+
+
+def _from_xml(osmium: Any, file: File, path: str) -> None:
+    refuse_entities(file.name, file.bytes())
+    # libosmium does not tell how far it has read, so the bar counts what has a `highway` tag.
+    highways = _count(file.bytes(), b'"highway"', b"'highway'")
+    may_delete = file.marked_encoding() or _count(file.bytes(), b'"delete"', b"'delete'")
+    deletions = _deletions(file) if may_delete else []
+    if file.path and not _count(file.bytes(), b"</member>", b"<center "):
+        source = osmium.io.File(file.path, "osm")
+    else:
+        content = _OVERPASS_SHAPES.sub(b"", file.bytes().read())
+        source = osmium.io.FileBuffer(content, "osm")
+    file.end_progress()
+    with _writer(osmium, path) as writer, progress(file.name, highways, " roads") as advance:
+
+        def count(_: object) -> None:
+            advance(1)
+
+        counter, kinds = SimpleNamespace(node=count, way=count), osmium.osm
+        everything = kinds.NODE | kinds.WAY | kinds.RELATION
+        _apply(osmium, source, everything, writer, osmium.filter.KeyFilter("highway"), counter)
+    with open(path, "a", encoding="utf-8", newline="\n") as written:
+        written.writelines(deletions)
+
+
+def _count(data: IO[bytes], *words: bytes) -> int:
+    total, before = 0, b""
+    for chunk in iter(partial(data.read, 2**20), b""):
+        total += sum((before[1 - len(word) :] + chunk).count(word) for word in words)
+        before = chunk
+    return total
+
+
+def _deletions(file: File) -> list[str]:
+    """Lines for what the editor JOSM marks with `action="delete"`, which libosmium takes as alive."""
+    lines = []
+
+    def start(name: str, attributes: dict[str, str]) -> None:
+        if attributes.get("action") == "delete" and name in ("node", "way", "relation"):
+            lines.append(f"{name[0]}{int(attributes['id'])} v{2**32} dD \n")
+
+    with xml_parser(file.name) as parser:
+        parser.StartElementHandler = start
+        parser.ParseFile(file.bytes())
+    return lines

@@ -1,0 +1,37 @@
+"""The edges of an OSMnx graph, or the rows of a table like one, that are closed to cars."""
+
+import re
+from functools import cache
+from itertools import islice, product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robustsp._support.messages import warn
+from robustsp.io.intervals.car_access import OPENING_KEYS, is_open
+from robustsp.io.tables.cells import Table
+
+_LISTED = re.compile(r"""['"]([^'"]*)['"]""")
+_MOST_MIXES = 1000
+
+
+def closed_edges(table: Table) -> NDArray[np.bool_]:
+    names = table.header.names
+    keys = [key for key in names if key in OPENING_KEYS]
+    if not keys:
+        return np.zeros(table.size, bool)
+
+    @cache
+    def is_closed(*texts: str) -> bool:
+        # OSMnx lists the values of the ways that it merges, and one closed way closes the edge.
+        choices = [(_LISTED.findall(text) if text.startswith("[") else None) or [text] for text in texts]
+        mixes = (zip(keys, mix, strict=True) for mix in islice(product(*choices), _MOST_MIXES))
+        return not all(is_open({key: value for key, value in mix if value}) for mix in mixes)
+
+    closed = np.array(list(map(is_closed, *(table.texts(names.index(key)) for key in keys))), bool)
+    if closed.any():
+        warn(
+            f"{table.header.source}: {closed.sum():,} edge(s) are closed to cars by their access or class, "
+            f"and are not used (the first is at {table.place(int(closed.argmax()))})"
+        )
+    return closed
