@@ -89,6 +89,17 @@ def test_a_pbf_in_many_batches_with_its_ways_first(tmp_path, monkeypatch, sign):
     assert (graph.arc_count, len(parts_of(graph).topology.zones)) == (3, 1)
 
 
+def test_a_sorted_pbf_gives_the_same(tmp_path):
+    elements = [NODES[0], node(2, 0.02, tags="barrier=block"), *NODES[2:], way(1, [1, 2, 3, 4], ROAD)]
+    (xml := tmp_path / "sorted.osm").write_bytes(document(*elements).read())
+    header = osmium.io.Header()
+    header.set("sorting", "Type_then_ID")
+    with osmium.SimpleWriter(str(pbf := tmp_path / "sorted.pbf"), header=header) as writer:
+        osmium.apply(str(xml), writer)
+    assert arcs(read_graph(pbf)) == arcs(read_graph(xml))
+    assert ends(pbf) == [(1, 2), (2, 4)]
+
+
 @pytest.mark.parametrize("elements", [[], NODES, [way(1, [], ROAD)], [*NODES, way(1, [1, 1], ROAD)]])
 def test_a_file_without_roads(tmp_path, elements):
     for source in (document(*elements), as_pbf(document(*elements), tmp_path / "none.pbf")):

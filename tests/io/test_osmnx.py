@@ -52,6 +52,14 @@ def test_the_lower_cost(values, lower):
     assert not any("maxspeed" in text for text in said)
 
 
+@pytest.mark.parametrize("options", [{}, {"weight": "travel_time"}, {"speed": "speed_kph"}])
+def test_with_the_users_own_costs_access_closes_an_edge_and_its_class_does_not(options):
+    graph = street(access="no", travel_time=60, speed_kph=60)
+    graph.add_edge(1, 2, highway="footway", length=100, travel_time=72, speed_kph=5)
+    with pytest.warns(UserWarning, match="1 edge.s. are closed"):
+        assert read_graph(graph, spread=1, **options).lower.tolist() == [math.inf, 72]
+
+
 def test_own_times():
     graph = read_graph(CASES / "own-times.graphml")
     assert graph.lower[solve(graph, 1, 3).arcs].sum() == 120

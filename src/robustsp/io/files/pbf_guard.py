@@ -85,8 +85,8 @@ def _has_zero_byte(block: bytes) -> bool:
         for number, content in _fields(block)
         if number == _STRING_TABLE and isinstance(content, bytes)
     )
-    # The first string is empty, and as a rule its length is the only zero.
-    suspects = (table for table in tables if b"\0" in table.removeprefix(b"\n\0"))
+    # As a rule the only zeros are the lengths of empty strings, near the start.
+    suspects = (table[: table.rfind(0) + 1] for table in tables)
     return any(isinstance(text, bytes) and b"\0" in text for table in suspects for _, text in _fields(table))
 
 

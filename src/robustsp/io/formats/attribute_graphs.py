@@ -10,6 +10,7 @@ from robustsp._support.messages import warn
 from robustsp.errors import InputError
 from robustsp.io.coordinates import places_in
 from robustsp.io.intervals.car_access import blocks
+from robustsp.io.intervals.closed_edges import closed_to_all
 from robustsp.io.intervals.road_classes import is_road_table
 from robustsp.io.links import Links, Places
 from robustsp.io.tables.cells import Table, as_text
@@ -56,6 +57,7 @@ def attribute_links(
         both_ways=np.array([edge.both_ways for edge in edges], bool),
         keys=np.fromiter(keys, object, len(keys)) if keys and keys[0] is not None else None,
         zones=[node for node in nodes if _is_barrier(nodes[node])] if is_road else (),
+        closed=closed_to_all(table) if is_road else None,
         nodes=list(nodes),
         places=_places(source, nodes),
     )

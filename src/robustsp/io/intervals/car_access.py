@@ -15,6 +15,7 @@ _LOCAL = {"destination", "customers"}
 _PRIVATE = {"private", "delivery", "permit", "residents"}
 _CLOSED = {"no", "restricted", "military", "service", "agricultural", "agriculture", "forestry", "foot"}
 _CLOSED |= {"emergency", "emergency_vehicle", "psv", "bus", "minibus", "taxi", "share_taxi"}
+_KNOWN = _PUBLIC | _LOCAL | _PRIVATE | _CLOSED
 
 # Classes that a car may use only where a tag says so, and those that it never may.
 BY_PERMISSION = {"track", "pedestrian", "busway", "bus_guideway", "footway", "cycleway", "path", "bridleway"}
@@ -89,14 +90,14 @@ def _access(tags: Tags, side: str = "") -> tuple[str, set[str]]:
     """The most specific key with a known value, and those values. `unknown` must not hide a general `no`."""
     for key in ACCESS_KEYS:
         for text in filter(None, (tags.get(key + side), tags.get(key))):
-            if known := values_of(text) & (_PUBLIC | _LOCAL | _PRIVATE | _CLOSED):
+            if known := values_of(text) & _KNOWN:
                 return key, known
     return "", set()
 
 
 def _is_shut(tags: Tags) -> bool:
     return (
-        any(tags.get(key) == value for key, value in _SHUT.items())
+        not _SHUT.items().isdisjoint(tags.items())
         or tags.get("construction", "no") not in ("no", "minor", "widening")
         or set(tags.get("hov:lanes", "").split("|")) == {"designated"}
         or _is_too_small(tags)

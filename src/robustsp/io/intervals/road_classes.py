@@ -10,7 +10,7 @@ from robustsp._support.checks import checked_number
 from robustsp._support.messages import named, warn
 from robustsp.errors import InputError
 from robustsp.io.intervals.car_access import BY_PERMISSION
-from robustsp.io.intervals.closed_edges import closed_edges
+from robustsp.io.intervals.closed_edges import closed_to_cars
 from robustsp.io.intervals.speed_limits import IMPLYING_KEYS, parts_in, speed_limit, tagged_limit
 from robustsp.io.links import Links
 from robustsp.io.options import Options
@@ -58,7 +58,8 @@ def seconds_at_the_limit(links: Links, options: Options) -> Floats:
     modelled = np.flatnonzero(np.isnan(seconds) & np.isnan(speeds))
     speeds[modelled] = _limits(table if len(modelled) == table.size else table.take(modelled))
     at_speed = np.where(speeds > 0, metres * PACES["km/h"] / speeds, np.inf)
-    return np.where(closed_edges(table), np.inf, np.where(np.isnan(seconds), at_speed, seconds))
+    closed = closed_to_cars(table, links.closed)
+    return np.where(closed, np.inf, np.where(np.isnan(seconds), at_speed, seconds))
 
 
 def _own(table: Table, name: str) -> Floats:

@@ -34,7 +34,7 @@ def read_osm(file: File, options: Options) -> Links:
         # Like a zone, a bollard can be reached from either side but not passed.
         zones=extract.barriers.intersection(ends.tolist()),
         places=Places(file.name, list(map(str, ends.tolist())), extract.points[stops[firsts]]),
-        turn_rules=turn_rules(file.name, arcs),
+        turn_rules=() if options.turns is False else turn_rules(file.name, arcs),
     )
 
 

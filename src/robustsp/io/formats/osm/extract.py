@@ -22,7 +22,7 @@ _USE_KEYS = frozenset(car_access.DIRECTION_KEYS | LIMIT_KEYS)
 _MEMBER = re.compile(r"([nwr])(-?[0-9]+)@([^,\n]*)")
 _SPACES = str.maketrans("Nnxy,", "     ")
 _NOWHERE = "x999y999"
-_WAYS_AT_ONCE = 10_000
+_WAYS_AT_ONCE, _REMEMBERED = 10_000, 2**16
 
 
 class Use(NamedTuple):
@@ -63,23 +63,28 @@ def read_extract(file: File) -> Extract:
     with as_opl(file) as text:
         size = os.fstat(text.fileno()).st_size
         with progress(f"{file.name}, roads", 3 * size, "B") as advance:
-            objects = _latest(line for line in _lines(text, advance) if line[0] != "n")
+            objects = _latest([line for lines in _chunks(text, advance) for line in lines if line[0] != "n"])
             roads, stops, closed = _roads(line for line in objects if line[0] == "w")
             road_at, nodes, points = _stops(stops)
             advance(size)
             wanted = set(nodes.tolist())
             on_roads = _latest(
-                line for line in _lines(text, advance) if line[0] == "n" and _id(line) in wanted
+                [
+                    line
+                    for lines in _chunks(text, advance)
+                    for line in lines
+                    if line[0] == "n" and _id(line) in wanted
+                ]
             )
     barriers = _place(on_roads, nodes, points)
     relations = [_relation(line) for line in objects if line[0] == "r" and "type=restriction" in line]
     return Extract(roads, road_at, nodes, points, barriers, closed, relations)
 
 
-def _lines(text: IO[str], advance: Callable[[int], object]) -> Iterator[str]:
+def _chunks(text: IO[str], advance: Callable[[int], object]) -> Iterator[list[str]]:
     text.seek(0)
     for lines in iter(partial(text.readlines, 2**20), []):
-        yield from lines
+        yield lines
         advance(sum(map(len, lines)))
 
 
@@ -87,7 +92,7 @@ def _id(line: str) -> int:
     return int(line[1 : line.index(" ")])
 
 
-def _latest(lines: Iterable[str]) -> list[str]:
+def _latest(lines: list[str]) -> list[str]:
     """The last version of each object that is not deleted, in the order in which objects first appear."""
 
     def rank(line: str) -> tuple[int, bool, bool, int]:
@@ -105,13 +110,18 @@ def _latest(lines: Iterable[str]) -> list[str]:
 def _roads(ways: Iterable[str]) -> tuple[list[Road], list[str], set[int]]:
     """The roads that are open to cars, the field of nodes of each, and the ids of the other highways."""
     # Few roads differ in the tags that matter.
-    use_of, matters = cache(_use), lru_cache(2**16)(_matters)
+    use_with, matters = cache(_use), lru_cache(_REMEMBERED)(_matters)
+
+    @lru_cache(_REMEMBERED)
+    def use_of(field: str) -> Use | None:
+        return use_with(*sorted(filter(matters, field[1:].split(","))))
+
     roads, stops, closed = [], [], set()
     for line in ways:
         name, _, _, field, nodes = line.split(" ")
         if ",highway=" not in field and not field.startswith("Thighway="):
             continue
-        if use := use_of(*sorted(filter(matters, field[1:].split(",")))):
+        if use := use_of(field):
             roads.append(Road(int(name[1:]), use, field))
             stops.append(nodes)
         else:

@@ -74,39 +74,35 @@ def _from_pbf(osmium: Any, file: File, path: str) -> None:
     # The last block to end in each stretch of the file ends a batch.
     cuts = [header_end, *{end // _BATCH_BYTES: end for end in ends}.values()]
 
-    def copy(*passes: tuple[Any, ...]) -> None:
+    def copy(passes: list[Any], *handlers: Any) -> None:
         total = len(passes) * (cuts[-1] - header_end)
         with _writer(osmium, path) as writer, progress(file.name, total, "B") as advance:
-            for handlers in passes:
+            for kind in passes:
                 data = file.bytes()
                 data.seek(header_end)
                 for start, end in pairwise(cuts):
                     batch = header + data.read(end - start)
-                    _apply(osmium, osmium.io.FileBuffer(batch, "pbf"), *handlers, writer)
+                    _apply(osmium, osmium.io.FileBuffer(batch, "pbf"), kind, *handlers, writer)
                     advance(end - start)
 
     kinds, keys = osmium.osm, osmium.filter.KeyFilter
-    if _is_plain(osmium, header):
+    everything = kinds.NODE | kinds.WAY | kinds.RELATION
+    with osmium.io.Reader(osmium.io.FileBuffer(header, "pbf"), kinds.NOTHING) as reader:
+        facts = reader.header()
+    features = [facts.get(f"pbf_optional_feature_{number}") for number in range(8)]
+    # Filters would drop the last versions of a history, and the index would overwrite places on ways.
+    if not facts.has_multiple_object_versions and "LocationsOnWays" not in features:
         places = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
         places.ignore_errors()
-        # Nodes are read first and by themselves, since they may come after the ways.
-        copy(
-            (kinds.NODE, places, keys("barrier", *ACCESS_KEYS)),
-            (kinds.WAY | kinds.RELATION, keys("highway").enable_for(kinds.WAY), places),
-        )
-        # Editors give new nodes negative ids, which libosmium's index leaves out.
+        roads = keys("highway").enable_for(kinds.WAY)
+        barriers = keys("barrier", *ACCESS_KEYS).enable_for(kinds.NODE)
+        is_sorted = "Sort.Type_then_ID" in features
+        copy([everything] if is_sorted else [kinds.NODE, kinds.WAY | kinds.RELATION], roads, places, barriers)
+        # Editors give new nodes negative ids, which the index leaves out.
         with open(path, "rb") as written:
             if not _count(written, b" Nn-", b",n-"):
                 return
-    copy((kinds.NODE | kinds.WAY | kinds.RELATION,))
-
-
-def _is_plain(osmium: Any, start: bytes) -> bool:
-    """Whether a PBF file has neither a history, whose last versions may lack tags, nor places on its ways."""
-    with osmium.io.Reader(osmium.io.FileBuffer(start, "pbf"), osmium.osm.NOTHING) as reader:
-        header = reader.header()
-    features = [header.get(f"pbf_optional_feature_{number}") for number in range(8)]
-    return not header.has_multiple_object_versions and "LocationsOnWays" not in features
+    copy([everything])
 
 
 def _from_xml(osmium: Any, file: File, path: str) -> None:

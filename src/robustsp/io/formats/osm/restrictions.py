@@ -120,7 +120,7 @@ class _Roads:
             if through is not None:
                 turns += [(arrival, *through, departure) for arrival in arrivals for departure in departures]
         if is_only and is_entered and not turns:
-            raise _SkippedError(_IMPOSSIBLE)
+            raise _SkippedError(_CLIPPED if self._is_cut(target) else _IMPOSSIBLE)
         if not turns or kind in ("no_entry", "no_exit"):
             return turns
         return self._meant(turns, kind, is_same_way=source == target and not vias)
@@ -155,9 +155,7 @@ class _Roads:
         if not found:
             raise _SkippedError(_MALFORMED)
         is_placed = ~np.isnan(self.extract.points[self._stops(source), 0])
-        if not any(is_placed[before.index(passage[0])] for passage in found) or any(
-            np.isnan(self.extract.points[self._stops(way)]).any() for way in vias
-        ):
+        if not any(is_placed[before.index(passage[0])] for passage in found) or any(map(self._is_cut, vias)):
             raise _SkippedError(_CLIPPED)
         ends = (before[0], before[-1]), (after[0], after[-1])
         return [passage for passage in found if passage[0] in ends[0] and passage[2] in ends[1]] or found
@@ -183,6 +181,9 @@ class _Roads:
         before = complex(*(points[last] - points[last - self._step(arrival)]) * scale)
         after = complex(*(points[first + self._step(departure)] - points[first]) * scale)
         return float(np.angle(after * before.conjugate(), deg=True))
+
+    def _is_cut(self, way: int) -> bool:
+        return bool(np.isnan(self.extract.points[self._stops(way)]).any())
 
     def _step(self, arc: int) -> int:
         return 1 if self.arcs.start[arc] < self.arcs.end[arc] else -1
