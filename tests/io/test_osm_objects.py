@@ -1,5 +1,7 @@
 """What an OpenStreetMap file holds: versions, deletions, where places are stored, and the table of links."""
 
+import gc
+
 import pytest
 from osm_files import document, node, way
 from sources import arcs
@@ -98,6 +100,20 @@ def test_a_sorted_pbf_gives_the_same(tmp_path):
         osmium.apply(str(xml), writer)
     assert arcs(read_graph(pbf)) == arcs(read_graph(xml))
     assert ends(pbf) == [(1, 2), (2, 4)]
+
+
+def test_a_tag_that_is_not_utf8_is_an_error_and_no_crash(tmp_path, monkeypatch):
+    """With a batch for each block, the fault is met while more is still to be written."""
+    monkeypatch.setattr(opl, "_BATCH_BYTES", 1)
+    elements = [
+        each for number in range(1, 30) for each in (NODES[0], way(number, [1, 2], f"{ROAD} name=QQ"))
+    ]
+    pbf = as_pbf(document(*elements), tmp_path / "bad.pbf", ",pbf_compression=none")
+    pbf.write_bytes(pbf.read_bytes().replace(b"QQ", b"Q\xff"))
+    for _ in range(5):
+        with pytest.raises(InputError, match="not readable OpenStreetMap"):
+            read_graph(pbf)
+        gc.collect()
 
 
 @pytest.mark.parametrize("elements", [[], NODES, [way(1, [], ROAD)], [*NODES, way(1, [1, 1], ROAD)]])

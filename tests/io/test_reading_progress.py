@@ -23,7 +23,7 @@ class Terminal(io.StringIO):
 @pytest.fixture(autouse=True)
 def _every_file_is_large(monkeypatch):
     monkeypatch.setattr(progress, "DELAY_SECONDS", 0)
-    monkeypatch.setattr(watching, "LEAST_BYTES", 0)
+    monkeypatch.setattr(watching, "LARGE_BYTES", 0)
 
 
 @pytest.fixture(params=["commute.csv", "commute.csv.gz", "town.osm", "town.pbf"])

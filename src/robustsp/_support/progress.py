@@ -7,8 +7,9 @@ from contextvars import ContextVar
 
 _IS_WANTED = ContextVar("progress_is_wanted", default=False)
 _HAS_BAR = ContextVar("has_bar", default=False)
-# Work that ends sooner draws nothing.
+# Work that ends sooner draws nothing, unless it is on a large file.
 DELAY_SECONDS = 0.5
+LARGE_BYTES = 2**21
 
 
 @contextmanager
@@ -33,9 +34,8 @@ def progress(label: str, total: int | None, unit: str) -> Iterator[Callable[[int
         return
     from tqdm import tqdm
 
-    bar = tqdm(
-        desc=label, total=total, unit=unit, unit_scale=True, leave=False, delay=DELAY_SECONDS, miniters=0
-    )
+    delay = 0 if unit == "B" and (total or 0) >= LARGE_BYTES else DELAY_SECONDS
+    bar = tqdm(desc=label, total=total, unit=unit, unit_scale=True, leave=False, delay=delay, miniters=0)
     token = _HAS_BAR.set(True)
     try:
         yield bar.update

@@ -6,9 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import IO, Any
 
-from robustsp._support.progress import is_showing, progress
-
-LEAST_BYTES = 2**20
+from robustsp._support.progress import LARGE_BYTES, is_showing, progress
 
 
 class _Watched(io.RawIOBase):
@@ -39,7 +37,7 @@ def watched(data: IO[bytes], label: str) -> Iterator[IO[bytes]]:
     """The same bytes, which can still be read when the bar has ended."""
     size = data.seek(0, os.SEEK_END)
     data.seek(0)
-    if size < LEAST_BYTES or not is_showing():
+    if size < LARGE_BYTES or not is_showing():
         yield data
         return
     with progress(label, size, "B") as advance:

@@ -3,11 +3,12 @@
 Python splits those lines many times faster than pyosmium hands over tags and nodes one by one.
 """
 
+import ctypes
 import os
 import re
 import tempfile
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import pairwise
 from types import SimpleNamespace
@@ -37,7 +38,7 @@ def as_opl(file: File) -> Iterator[IO[str]]:
     """
     osmium = require("osmium", "osm")
     is_pbf = b"OSMHeader" in file.bytes().read(64)
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         path = os.path.join(folder, "extract.opl")
         try:
             (_from_pbf if is_pbf else _from_xml)(osmium, file, path)
@@ -58,8 +59,25 @@ def tags_in(field: str) -> dict[str, str]:
     return {key: _unescaped(value) for key, _, value in pairs if value}
 
 
-def _writer(osmium: Any, path: str) -> Any:
-    return closing(osmium.SimpleWriter(osmium.io.File(path, _FORMAT), overwrite=True))
+@contextmanager
+def _writer(osmium: Any, path: str) -> Iterator[Any]:
+    writer = osmium.SimpleWriter(osmium.io.File(path, _FORMAT), overwrite=True)
+    try:
+        yield writer
+    except BaseException:
+        with suppress(Exception):
+            _close(writer)
+        raise
+    _close(writer)
+
+
+def _close(writer: Any) -> None:
+    try:
+        writer.close()
+    except Exception:
+        # pyosmium's destructor would close it again, fail again, and abort the process. So it is never freed.
+        ctypes.pythonapi.Py_IncRef(ctypes.py_object(writer))
+        raise
 
 
 def _apply(osmium: Any, source: Any, kinds: Any, *handlers: Any) -> None:
