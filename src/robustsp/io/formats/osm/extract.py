@@ -1,8 +1,7 @@
 """The roads, barriers and restrictions of an OpenStreetMap file, each in its latest version."""
 
-import os
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, lru_cache, partial
 from typing import IO, NamedTuple
@@ -20,6 +19,7 @@ from robustsp.io.intervals.speed_limits import LIMIT_KEYS, tagged_limit
 
 _USE_KEYS = frozenset(car_access.DIRECTION_KEYS | LIMIT_KEYS)
 _MEMBER = re.compile(r"([nwr])(-?[0-9]+)@([^,\n]*)")
+_OFF_ROAD = car_access.BY_PERMISSION | car_access.NO_ROADS
 _SPACES = str.maketrans("Nnxy,", "     ")
 _NOWHERE = "x999y999"
 _WAYS_AT_ONCE, _REMEMBERED = 10_000, 2**16
@@ -60,32 +60,33 @@ class Extract:
 
 
 def read_extract(file: File) -> Extract:
-    with as_opl(file) as text:
-        size = os.fstat(text.fileno()).st_size
-        with progress(f"{file.name}, roads", 3 * size, "B") as advance:
-            objects = _latest([line for lines in _chunks(text, advance) for line in lines if line[0] != "n"])
-            roads, stops, closed = _roads(line for line in objects if line[0] == "w")
-            road_at, nodes, points = _stops(stops)
-            advance(size)
-            wanted = set(nodes.tolist())
-            on_roads = _latest(
-                [
-                    line
-                    for lines in _chunks(text, advance)
-                    for line in lines
-                    if line[0] == "n" and _id(line) in wanted
-                ]
-            )
-    barriers = _place(on_roads, nodes, points)
-    relations = [_relation(line) for line in objects if line[0] == "r" and "type=restriction" in line]
-    return Extract(roads, road_at, nodes, points, barriers, closed, relations)
+    extract = _read(file, whole=False)
+    # Editors give new nodes negative ids, which libosmium's index of places leaves out.
+    return _read(file, whole=True) if np.isnan(extract.points[extract.nodes < 0]).any() else extract
 
 
-def _chunks(text: IO[str], advance: Callable[[int], object]) -> Iterator[list[str]]:
-    text.seek(0)
+def _read(file: File, *, whole: bool) -> Extract:
+    with as_opl(file, whole=whole) as text:
+        others, node_blocks = _sorted_out(text)
+    ways = _latest([line for line in others if line[0] == "w"])
+    with progress(file.name, len(ways), " roads") as advance:
+        roads, stops, closed = _roads(ways, advance)
+        road_at, nodes, points = _stops(stops)
+    wanted = set(nodes.tolist())
+    on_roads = [line for block in node_blocks for line in block.split("\n")[:-1] if _id(line) in wanted]
+    barriers = _place(_latest(on_roads), nodes, points)
+    relations = _latest([line for line in others if line[0] == "r"])
+    restrictions = [_relation(line) for line in relations if "type=restriction" in line]
+    return Extract(roads, road_at, nodes, points, barriers, closed, restrictions)
+
+
+def _sorted_out(text: IO[str]) -> tuple[list[str], list[str]]:
+    """The lines of ways and relations, and those of nodes, which are joined into blocks to save memory."""
+    others, node_blocks = [], []
     for lines in iter(partial(text.readlines, 2**20), []):
-        yield lines
-        advance(sum(map(len, lines)))
+        others += [line for line in lines if line[0] != "n"]
+        node_blocks.append("".join([line for line in lines if line[0] == "n"]))
+    return others, node_blocks
 
 
 def _id(line: str) -> int:
@@ -107,7 +108,7 @@ def _latest(lines: list[str]) -> list[str]:
     return [line for line in latest.values() if " dD " not in line]
 
 
-def _roads(ways: Iterable[str]) -> tuple[list[Road], list[str], set[int]]:
+def _roads(ways: list[str], advance: Callable[[int], object]) -> tuple[list[Road], list[str], set[int]]:
     """The roads that are open to cars, the field of nodes of each, and the ids of the other highways."""
     # Few roads differ in the tags that matter.
     use_with, matters = cache(_use), lru_cache(_REMEMBERED)(_matters)
@@ -117,11 +118,18 @@ def _roads(ways: Iterable[str]) -> tuple[list[Road], list[str], set[int]]:
         return use_with(*sorted(filter(matters, field[1:].split(","))))
 
     roads, stops, closed = [], [], set()
-    for line in ways:
-        name, _, _, field, nodes = line.split(" ")
-        if ",highway=" not in field and not field.startswith("Thighway="):
+    for count, line in enumerate(ways, 1):
+        if count % _WAYS_AT_ONCE == 0:
+            advance(_WAYS_AT_ONCE)
+        name, _, _, field, nodes = line.split(" ", 4)
+        highway = f",{field[1:]}".partition(",highway=")[2].partition(",")[0]
+        if not highway:
             continue
-        if use := use_of(field):
+        # Most footways and tracks have no tag that could open them.
+        is_off_road = highway in _OFF_ROAD and not (
+            "motor" in field or "vehicle" in field or "access" in field
+        )
+        if not is_off_road and (use := use_of(field)):
             roads.append(Road(int(name[1:]), use, field))
             stops.append(nodes)
         else:
@@ -147,10 +155,11 @@ def _stops(fields: list[str]) -> tuple[NDArray[np.intp], NDArray[np.int64], Floa
     ids, degrees = [np.empty(0, np.int64)], [np.empty((0, 2))]
     for first in range(0, len(fields), _WAYS_AT_ONCE):
         text = "".join(fields[first : first + _WAYS_AT_ONCE])
-        words = text.replace("xy", _NOWHERE).translate(_SPACES).split()
-        ids.append(np.array(words[::3], np.int64))
-        del words[::3]
-        degrees.append(np.array(words, float).reshape(-1, 2))
+        text = text.replace("xy", _NOWHERE).translate(_SPACES).strip()
+        numbers = np.fromstring(text, sep=" ").reshape(-1, 3)
+        is_exact = (np.abs(numbers[:, 0]) < 2**53).all()
+        ids.append(np.array(numbers[:, 0] if is_exact else text.split()[::3], np.int64))
+        degrees.append(numbers[:, 1:])
     nodes, points = np.concatenate(ids), _on_earth(np.concatenate(degrees))
     road_at = np.repeat(np.arange(len(fields)), np.array([field.count("n") for field in fields], np.intp))
     is_new = np.ones(len(nodes), bool)
@@ -162,7 +171,7 @@ def _place(lines: list[str], nodes: NDArray[np.int64], points: Floats) -> set[in
     """Put the nodes that have lines of their own into `points`, and return those that bar the road."""
     barriers, ids, places = set(), [], []
     for line in lines:
-        name, _, _, tags, x, y = line[:-1].split(" ")
+        name, _, _, tags, x, y = line.split(" ")
         ids.append(node := int(name[1:]))
         places.append((float(x[1:] or "nan"), float(y[1:] or "nan")))
         if tags != "T" and car_access.blocks(tags_in(tags)):

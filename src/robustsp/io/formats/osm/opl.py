@@ -30,18 +30,22 @@ _ESCAPE = re.compile(r"%([0-9a-f]+)%")
 
 
 @contextmanager
-def as_opl(file: File) -> Iterator[IO[str]]:
+def as_opl(file: File, *, whole: bool) -> Iterator[IO[str]]:
     """Lines like `w7 v2 dV Thighway=road Nn1x9.1y48.7,n2xy`: id, version, visible or deleted, tags, nodes.
 
     They hold at least the roads, the barriers, the relations and, on a way or a line of its own, the
-    place of each node of a road.
+    place of each node of a road. Nodes with negative ids are sure to have one only
+    if the file is copied `whole`.
     """
     osmium = require("osmium", "osm")
     is_pbf = b"OSMHeader" in file.bytes().read(64)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         path = os.path.join(folder, "extract.opl")
         try:
-            (_from_pbf if is_pbf else _from_xml)(osmium, file, path)
+            if is_pbf:
+                _from_pbf(osmium, file, path, whole=whole)
+            else:
+                _from_xml(osmium, file, path)
         except InputError:
             raise
         except (RuntimeError, ValueError, IndexError, OverflowError, osmium.InvalidLocationError) as error:
@@ -85,7 +89,7 @@ def _apply(osmium: Any, source: Any, kinds: Any, *handlers: Any) -> None:
         osmium.apply(reader, *handlers)
 
 
-def _from_pbf(osmium: Any, file: File, path: str) -> None:
+def _from_pbf(osmium: Any, file: File, path: str, *, whole: bool) -> None:
     header_end, *ends = refuse_zero_bytes(file.name, file.bytes()) or [0]
     file.end_progress()
     header = file.bytes().read(header_end)
@@ -109,18 +113,15 @@ def _from_pbf(osmium: Any, file: File, path: str) -> None:
         facts = reader.header()
     features = [facts.get(f"pbf_optional_feature_{number}") for number in range(8)]
     # Filters would drop the last versions of a history, and the index would overwrite places on ways.
-    if not facts.has_multiple_object_versions and "LocationsOnWays" not in features:
+    if whole or facts.has_multiple_object_versions or "LocationsOnWays" in features:
+        copy([everything])
+    else:
         places = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
         places.ignore_errors()
         roads = keys("highway").enable_for(kinds.WAY)
         barriers = keys("barrier", *ACCESS_KEYS).enable_for(kinds.NODE)
         is_sorted = "Sort.Type_then_ID" in features
         copy([everything] if is_sorted else [kinds.NODE, kinds.WAY | kinds.RELATION], roads, places, barriers)
-        # Editors give new nodes negative ids, which the index leaves out.
-        with open(path, "rb") as written:
-            if not _count(written, b" Nn-", b",n-"):
-                return
-    copy([everything])
 
 
 def _from_xml(osmium: Any, file: File, path: str) -> None:
