@@ -13,11 +13,13 @@ _BLOCK_KIND, _BLOCK_SIZE, _STRING_TABLE = 1, 3, 1
 _RAW, _RAW_SIZE, _ZLIB, _LZ4 = 1, 2, 3, 6
 
 
-def refuse_zero_bytes(source: str, data: IO[bytes]) -> None:
+def refuse_zero_bytes(source: str, data: IO[bytes]) -> list[int]:
     """libosmium ends its strings with zeros, and reads past a list of tags if one holds another.
 
     A block that cannot be checked is refused, since libosmium might make more of it than we do.
+    Returns where each block ends.
     """
+    ends = []
     while len(start := data.read(4)) == 4 and any(start):
         place = data.tell()
         try:
@@ -32,6 +34,8 @@ def refuse_zero_bytes(source: str, data: IO[bytes]) -> None:
                 f"{source}: not readable OpenStreetMap data (the block at byte {place:,} is damaged, "
                 "or packed with neither zlib nor LZ4)"
             ) from error
+        ends.append(data.tell())
+    return ends
 
 
 def _read(data: IO[bytes], size: int, limit: int) -> bytes:
@@ -81,8 +85,8 @@ def _has_zero_byte(block: bytes) -> bool:
         for number, content in _fields(block)
         if number == _STRING_TABLE and isinstance(content, bytes)
     )
-    # The first string is empty, and as a rule its length is the only zero.
-    suspects = (table for table in tables if b"\0" in table.removeprefix(b"\n\0"))
+    # As a rule the only zeros are the lengths of empty strings, near the start.
+    suspects = (table[: table.rfind(0) + 1] for table in tables)
     return any(isinstance(text, bytes) and b"\0" in text for table in suspects for _, text in _fields(table))
 
 
