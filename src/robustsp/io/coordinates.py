@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,8 @@ from robustsp.io.formats.tntp import read_tntp_nodes
 from robustsp.io.links import Links, Places
 from robustsp.io.options import Options
 from robustsp.io.tables.cells import Table
-from robustsp.io.tables.column_names import USUAL, Header
+from robustsp.io.tables.column_names import USUAL, Header, plain
+from robustsp.io.tables.numbers import AMBIGUOUS, evident_marks
 from robustsp.io.tables.reading import side_table
 from robustsp.parts.geometry import Geometry, Shapes
 from robustsp.parts.topology import Topology
@@ -28,8 +30,9 @@ _END_NAMES = [
     ("origin", "destination"),
     ("start", "end"),
 ]
-_AXIS_NAMES = [("x", "y"), ("lon", "lat"), ("lng", "lat"), ("longitude", "latitude")]
+_AXIS_NAMES = [("x", "y"), ("lon", "lat"), ("lng", "lat"), ("long", "lat"), ("longitude", "latitude")]
 _LINESTRING = re.compile(r"\s*(?:MULTI)?LINESTRING\s*(?:ZM?\s*|M\s*)?\((.*)\)\s*", re.IGNORECASE | re.DOTALL)
+_DEGREES = re.compile(r"(?:lon|lng|long|longitude|lat|latitude)$")
 _NO_SHAPE = np.empty((0, 2))
 
 
@@ -77,8 +80,19 @@ def _usual(header: Header, role: str) -> int:
     return found[0]
 
 
+def _axis(table: Table, column: int) -> Floats:
+    """Degrees have no thousands, so 9.100 and 9,100 are both 9.1."""
+    cells = table.cells(column)
+    if _DEGREES.search(plain(table.header.names[column])) and not isinstance(cells, np.ndarray):
+        texts = [cell for cell in cells if isinstance(cell, str)]
+        marks = set(AMBIGUOUS.findall("\n".join(texts)))
+        if len(marks) == 1 and evident_marks(texts) <= marks:
+            table = replace(table, decimal=table.decimal or marks.pop())
+    return table.numbers(column)
+
+
 def _points(table: Table, x: int, y: int) -> Floats:
-    points = np.column_stack([table.numbers(x), table.numbers(y)])
+    points = np.column_stack([_axis(table, x), _axis(table, y)])
     points[~np.isfinite(points).all(axis=1)] = np.nan
     return points
 
@@ -96,7 +110,7 @@ def locate(topology: Topology, links: Links, options: Options) -> Geometry:
         if is_asked and lacking:
             warn(f"{places.source}: no coordinates for {lacking:,} node(s)")
     else:
-        points = _from_arc_ends(topology, links.table, shapes)
+        points = _from_arc_ends(topology, links, shapes)
     if np.isnan(points).all():
         return Geometry()
     if shapes:
@@ -117,14 +131,23 @@ def _spread_over(topology: Topology, places: Places) -> Floats:
     return padded[np.array([rows.get(str(node), -1) for node in topology.labels.of(slice(None))], np.intp)]
 
 
-def _from_arc_ends(topology: Topology, table: Table, shapes: list[Floats]) -> Floats:
+def _from_arc_ends(topology: Topology, links: Links, shapes: list[Floats]) -> Floats:
     """From columns such as tail_x and from_lat, or else from shapes that all run from tail to head."""
+    table = links.table
+    # Beside the ends POINT_1_NAME and POINT_2_NAME, there may be POINT_1_LAT and so on.
+    own = [plain(table.header.names[column]) for column in links.end_columns]
+    stems = [
+        [re.sub(rf"(?:{last})$", "", name) for name in own] for last in ("", "name|id|code|no", "node(?:id)?")
+    ]
     points = np.full((len(topology.labels), 2), np.nan)
     nodes = np.concatenate([topology.tail[: table.size], topology.head[: table.size]])
-    for ends in _END_NAMES:
+    for ends in [*_END_NAMES, *(pair for pair in stems if len(set(pair)) == 2 and all(pair))]:
         for axes in _AXIS_NAMES:
             columns = [
-                column for end in ends for axis in axes for column in table.header.matching([end + axis])
+                column
+                for end in ends
+                for axis in axes
+                for column in table.header.matching([end + axis, axis + end])
             ]
             if len(columns) == 4:
                 with suppress(InputError):

@@ -1,9 +1,8 @@
 """Observed times as scenarios on a graph that is already read."""
 
-from collections import Counter
-from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from datetime import timedelta
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -11,16 +10,20 @@ from robustsp._support.arrays import Floats
 from robustsp._support.messages import named
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph, parts_of
-from robustsp.io.files.limits import check_limit
-from robustsp.io.intervals.joins import Targets
-from robustsp.io.intervals.observations import Observations, read_observations
+from robustsp.io.dated import DatedScenarios
+from robustsp.io.intervals.grouping import Dated, by_key, by_slot
+from robustsp.io.intervals.joins import Join, Targets, lend_directions
+from robustsp.io.intervals.observations import Reader
+from robustsp.io.intervals.plans import Purpose
+from robustsp.io.intervals.windows import slot_seconds
 from robustsp.io.options import Options
 from robustsp.io.options.group import Names, as_list
 from robustsp.io.options.keywords import called_like
 from robustsp.io.options.layout import Text
 from robustsp.io.options.observations import Readings
 from robustsp.io.read import graph_from
-from robustsp.io.tables.column_names import USUAL
+
+Slot: TypeAlias = str | float | timedelta | None
 
 
 @dataclass(repr=False)
@@ -28,6 +31,7 @@ class _Call(Readings, Text):
     graph: IntervalGraph
     source: Any
     scenario_key: Names | None = field(default=None, kw_only=True)
+    slot: Slot = field(default=None, kw_only=True)
 
 
 @called_like(_Call)
@@ -37,69 +41,63 @@ def read_scenarios(call: _Call) -> Floats:
     `source` is a table of observations, or a list of them, and the options mean what they do in
     `read_graph`. In a wide table each observed column is a scenario. In a long one, rows that agree
     in the columns `scenario_key` (by default those named like day, date or timestamp) form one.
+    With `slot`, a length such as "15min", the readings of each slot form one, and an arc takes their mean.
+
+    If the source says when they were, the array has `days` and `times`, which follow a choice of rows.
     """
     options = Options(**{name: vars(call)[name] for name in _Call.declared})
-    return _scenarios(call.graph, call.source, options, call.scenario_key)
+    return _as_array(dated_scenarios(call.graph, call.source, options, call.scenario_key, call.slot))
 
 
 def graph_and_scenarios(
-    source: Any, options: Options, tables: Any, observed: Names | None, key: Names | None
+    source: Any, options: Options, tables: Any, observed: Names | None, key: Names | None, slot: Slot = None
 ) -> tuple[IntervalGraph, Floats]:
     """Both with the same options, but that the scenarios' `tables` have their own `observed` columns."""
     graph = graph_from(source, options, shared=Readings.declared.keys() - {"observed"})
     # If the network's own speeds took the unit, it says nothing of the scenarios.
     has_unit = options.unused.speed_unit or options.given.observations or options.given.observed
-    options = replace(options, observed=observed, speed_unit=options.speed_unit if has_unit else None)
-    return graph, _scenarios(graph, tables, options, key)
+    options = replace(
+        options, observed=observed, speed_unit=options.speed_unit if has_unit else None, sheet=None
+    )
+    return graph, _as_array(dated_scenarios(graph, tables, options, key, slot))
 
 
-def _scenarios(graph: IntervalGraph, source: Any, options: Options, key: Names | None) -> Floats:
+def dated_scenarios(
+    graph: IntervalGraph, source: Any, options: Options, key: Names | None = None, slot: Slot = None
+) -> Dated:
+    """The scenarios as a plain array, with the day and the time of each."""
+    if not as_list(source):
+        raise InputError("give at least one table of scenarios")
+    if key is not None and slot is not None:
+        raise InputError(f"{named('scenario_key')} and {named('slot')} both form scenarios; give one")
+    seconds = None if slot is None else slot_seconds(slot)
     options.expect_columns(key)
     attributes = parts_of(graph).attributes
     count = graph.arc_count - len(attributes.both_ways)
-    targets = Targets(graph.tail[:count], graph.head[:count], attributes)
 
     def metres() -> Floats:
         if attributes.metres is None:
             raise InputError(
                 f"speeds need lengths: read the network with {named('length')} and {named('length_unit')}"
             )
-        return attributes.metres
+        return attributes.per_arc(attributes.metres)
 
-    parts = [
-        _by_scenario(read_observations(one, targets, metres, options), count, key) for one in as_list(source)
-    ]
-    if not parts:
-        raise InputError("give at least one table of scenarios")
-    times = np.concatenate(parts)
-    return np.concatenate([times, times[:, attributes.both_ways]], axis=1)
-
-
-def _by_scenario(seen: Observations, link_count: int, key: Names | None) -> Floats:
-    table, header, links = seen.table, seen.table.header, seen.links.tolist()
-    columns = header.select("scenario_key", key) or header.matching(USUAL["scenario_key"])
-    keys: list[Hashable] = []
-    counts: Counter[Hashable] = Counter()
-    if columns:
-        written = list(zip(*map(table.texts, columns), strict=True))
-        for row, link in zip(seen.rows.tolist(), links, strict=True):
-            keys.append(written[row])
-            counts[link, written[row]] += 1
-            if counts[link, written[row]] > 1:
-                raise table.error(
-                    row, f"a second observation of this arc in one scenario; check {named('scenario_key')}"
-                )
+    reader = Reader(metres, options, Purpose(True, key, seconds))
+    parts = reader.read(source, Join(Targets(graph.tail[:count], graph.head[:count], attributes)))
+    if not (parts := [part for part in parts if len(part.arcs)]):
+        return Dated(np.empty((0, graph.arc_count)), [], [])
+    if seconds:
+        groups = [by_slot(parts, graph.arc_count, seconds)]
     else:
-        for link in links:
-            keys.append(counts[link])
-            counts[link] += 1
-        if len(set(counts.values())) > 1:
-            raise header.error(
-                f"arcs have unequal numbers of rows; say which belong together with {named('scenario_key')}"
-            )
-    numbers = {each: number for number, each in enumerate(dict.fromkeys(keys))}
-    shape = (len(numbers), seen.times.shape[1], link_count)
-    check_limit(header.source, shape[0] * shape[1] * shape[2], "cells")
-    times = np.full(shape, np.nan)
-    times[np.array([numbers[each] for each in keys], np.intp), :, seen.links] = seen.times
-    return times.reshape(shape[0] * shape[1], link_count)
+        groups = by_key(
+            parts, graph.arc_count, is_chosen=key is not None, is_filtered=bool(options.given.where)
+        )
+    costs = np.concatenate([group.costs for group in groups]) if len(groups) > 1 else groups[0].costs
+    lend_directions(costs, attributes.both_ways)
+    days, times = [day for each in groups for day in each.days], [at for each in groups for at in each.times]
+    return Dated(costs, days, times)
+
+
+def _as_array(dated: Dated) -> Floats:
+    has_any = any(each is not None for each in (*dated.days, *dated.times))
+    return DatedScenarios(dated.costs, dated.days, dated.times) if has_any else dated.costs

@@ -1,19 +1,24 @@
-"""Which links the rows of another table speak of: by id, or by their ends."""
+"""Which arcs the rows of another table speak of: by id, or by their ends."""
 
+import logging
 import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from robustsp._support.arrays import Floats
 from robustsp._support.messages import named, warn
 from robustsp.errors import InputError
+from robustsp.io.intervals.key_columns import key_columns
+from robustsp.io.links import Links
 from robustsp.io.options import Options
 from robustsp.io.tables.cells import Table
-from robustsp.io.tables.column_names import USUAL, Header, plain
+from robustsp.io.tables.columns import distinct_texts
 from robustsp.io.tables.numbers import without_decimals
 from robustsp.parts.attributes import LinkAttributes
 
@@ -27,110 +32,147 @@ def bare_id(text: str) -> str:
 
 @dataclass(frozen=True)
 class Targets:
-    """The links that rows can be joined to."""
+    """The links that rows can be joined to. They are the first arcs, and the reverses follow."""
 
     tail: NDArray[Any]
     head: NDArray[Any]
     attributes: LinkAttributes
 
+    @classmethod
+    def of(cls, links: Links, options: Options) -> "Targets":
+        return cls(
+            links.tail, links.head, LinkAttributes(links.two_way_rows(), links.ids(options), links.keys)
+        )
+
     def ends(self) -> list[tuple[str, ...]]:
         return list(zip(map(str, self.tail.tolist()), map(str, self.head.tolist()), strict=True))
 
 
-def key_columns(table: Table, targets: Targets, options: Options) -> list[int]:
-    """One column of ids, or those of tail and head, and perhaps that of a multigraph's key."""
-    header, has_ids = table.header, targets.attributes.ids is not None
-    if options.given.join:
-        columns = header.select("join", options.join)
-        if not 1 <= len(columns) <= 3:
-            raise header.error(f"{named('join')} takes the column of ids, or those of tail and head")
-    elif not header.present:
-        columns = (
-            [0, 1] if len(header.names) > 2 and (not has_ids or _begins_with_ends(table, targets)) else [0]
-        )
-    else:
-        ids = _same_names(header, options.id) or header.matching(USUAL["id"] - {"id"})
-        ends = _same_names(header, options.tail, options.head) or _usual_ends(header)
-        if ends and targets.attributes.keys is not None:
-            ends += header.matching(["key"])[:1]
-        # A column called just `id` may number the rows.
-        columns = (ids[:1] if has_ids else []) or ends or ids[:1] or header.matching(["id"])[:1]
-    if not columns:
-        raise header.error(f"name the column of arc ids, or those of tail and head, with {named('join')}")
-    if len(columns) == 1 and not has_ids:
-        raise header.error(
-            f"its rows name arcs by id, so name the network's column of ids with {named('id')}"
-        )
-    if len(columns) == 3 and targets.attributes.keys is None:
-        raise header.error(f"{named('join')} names a key, but the network's arcs have none")
-    return columns
+class Matches(NamedTuple):
+    """Pairs of a row and an arc, in the order of the rows."""
+
+    rows: NDArray[np.intp]
+    arcs: NDArray[np.int32]
 
 
-def _begins_with_ends(table: Table, targets: Targets) -> bool:
-    ends = set(targets.ends())
-    return all(
-        pair in ends or pair[::-1] in ends for pair in zip(table.texts(0), table.texts(1), strict=True)
-    )
+def lend_directions(values: Floats, both_ways: NDArray[np.intp]) -> None:
+    """With a column for each arc: a direction that has nothing but gaps takes the values of the other."""
+    reverses = np.arange(values.shape[1] - len(both_ways), values.shape[1])
+    for taker, giver in ((reverses, both_ways), (both_ways, reverses)):
+        is_empty = np.isnan(values[:, taker]).all(axis=0)
+        values[:, taker[is_empty]] = values[:, giver[is_empty]]
 
 
-def _same_names(header: Header, *chosen: object) -> list[int]:
-    """The columns that are named like those chosen in the network's table."""
-    names = [plain(str(name)) for name in chosen if name is not None]
-    found = [column for name in names if not name.isdecimal() for column in header.matching([name])]
-    return found if len(found) == len(chosen) else []
+class Join:
+    """Matches the batches of a reading, and counts what found no arc. `_arcs_of` holds each kind of key."""
 
+    def __init__(self, targets: Targets) -> None:
+        self.targets = targets
+        self._indexes: dict[int, dict[Any, list[int]]] = {}
+        self._is_matched = np.zeros(len(targets.tail) + len(targets.attributes.both_ways), bool)
+        self._rows = self._strays = 0
+        self._first_stray = ""
 
-def _usual_ends(header: Header) -> list[int]:
-    try:
-        return header.find_pair(("tail", "head"))
-    except InputError:
-        return []
+    def key_columns(self, table: Table, options: Options) -> list[int]:
+        def begins_with_ends() -> bool:
+            ends = set(self.targets.ends())
+            return all(pair in ends or pair[::-1] in ends for pair in distinct_texts(table, [0, 1])[0])
 
+        return key_columns(table, self.targets.attributes, options, begins_with_ends)
 
-def join(table: Table, columns: list[int], targets: Targets) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """Pairs of a row and a link, as two arrays. Rows of no link are counted in a warning."""
-    written = list(zip(*map(table.texts, columns), strict=True))
-    if len(columns) == 1:
-        links_of = _group((text,) for text in targets.attributes.ids or ())
-        links_of.pop(("",), None)
-        matches = [_by_id(links_of, text) for (text,) in written]
-    else:
-        matches = _by_ends(table, written, targets, with_keys=len(columns) == 3)
-    if strays := [row for row, links in enumerate(matches) if not links]:
-        cause = f"{' -> '.join(written[strays[0]])!r} is no arc of the network"
-        if len(strays) == len(matches):
-            raise table.error(
-                strays[0], f"{cause}, nor is any other; check {named('join')} and {named('id')}"
+    def match(self, table: Table, columns: list[int]) -> Matches:
+        matches = self._matches(table, columns)
+        strays = np.flatnonzero(np.bincount(matches.rows, minlength=table.size) == 0)
+        if len(strays) and not self._first_stray:
+            (key,), _ = distinct_texts(table.take(strays[:1]), columns)
+            self._first_stray = str(
+                table.error(int(strays[0]), f"{' -> '.join(key)!r} is no arc of the network")
             )
-        warn(f"{table.error(strays[0], cause)}; skipped {len(strays):,} such row(s)")
-    rows = np.repeat(np.arange(len(matches)), list(map(len, matches)))
-    return rows, np.array([link for links in matches for link in links], np.intp)
+        self._rows += table.size
+        self._strays += len(strays)
+        self._is_matched[matches.arcs] = True
+        return matches
+
+    def repeats(self, tables: Iterable[Table], columns: list[int]) -> bool:
+        """Whether some arc has more than one row."""
+        counts = np.zeros(len(self._is_matched), np.intp)
+        for table in tables:
+            counts += np.bincount(self._matches(table, columns).arcs, minlength=len(counts))
+            if counts.max(initial=0) > 1:
+                return True
+        return False
+
+    def conclude(self, source: str) -> None:
+        """Say what share of rows and of arcs matched: in a warning, or in the log if all did."""
+        if self._strays == self._rows > 0:
+            raise InputError(
+                f"{self._first_stray}, nor is any other; check {named('join')} and {named('id')}"
+            )
+        seen = np.where(self._is_matched, 1, np.nan)[None]
+        lend_directions(seen, self.targets.attributes.both_ways)
+        rows, arcs = _share(self._rows - self._strays, self._rows), _share(int(np.nansum(seen)), seen.size)
+        shares = f"matched {rows} rows, and {arcs} arcs"
+        if self._strays:
+            warn(f"{self._first_stray}; skipped {self._strays:,} such row(s); {shares}")
+        elif np.isnan(seen).any():
+            warn(f"{source}: {shares}")
+        else:
+            logging.getLogger("robustsp").info("%s: %s", source, shares)
+
+    def _matches(self, table: Table, columns: list[int]) -> Matches:
+        keys, codes = distinct_texts(table, columns)
+        found = list(map(self._arcs_of, keys))
+        sizes = np.array(list(map(len, found)), np.intp)
+        arcs = np.fromiter(chain.from_iterable(found), np.int32)
+        if (sizes == 1).all():
+            return Matches(np.arange(table.size), arcs[codes])
+        counts = sizes[codes]
+        if len(columns) > 1 and sizes.max() > 1:
+            if [keys[code] for code in codes.tolist()] == self._link_keys(len(columns)):
+                return Matches(np.arange(table.size), np.arange(table.size, dtype=np.int32))
+            row = int((counts > 1).argmax())
+            cause = f"{counts[row]} parallel arcs lead from {keys[codes[row]][0]} to {keys[codes[row]][1]}"
+            raise table.error(row, f"{cause}; join by id, with {named('id')} and {named('join')}")
+        rows = np.repeat(np.arange(table.size), counts)
+        offsets = np.cumsum(sizes)[codes] - np.cumsum(counts)
+        return Matches(rows, arcs[offsets[rows] + np.arange(len(rows))])
+
+    def _arcs_of(self, key: tuple[str, ...]) -> list[int]:
+        """An id speaks of both directions of its link, and a pair of ends of one."""
+        if len(key) not in self._indexes:
+            self._indexes[len(key)] = self._index(len(key))
+        index = self._indexes[len(key)]
+        if len(key) == 1 and key not in index:
+            key = (without_decimals(bare_id(key[0])),)
+        return index.get(key, [])
+
+    def _index(self, width: int) -> dict[Any, list[int]]:
+        keys = self._link_keys(width)
+        backwards = [
+            (*keys[link][1::-1], *keys[link][2:]) for link in self.targets.attributes.both_ways.tolist()
+        ]
+        if width == 1:
+            return {key: arcs for key, arcs in _group(keys + backwards).items() if key != ("",)}
+        return _group(backwards, len(keys)) | _group(keys)
+
+    def _link_keys(self, width: int) -> list[tuple[str, ...]]:
+        attributes = self.targets.attributes
+        if width == 1:
+            return [(text,) for text in attributes.ids or ()]
+        if width == 2 or attributes.keys is None:
+            return self.targets.ends()
+        return [
+            (*pair, str(key)) for pair, key in zip(self.targets.ends(), attributes.keys.tolist(), strict=True)
+        ]
 
 
-def _by_id(links_of: dict[Any, list[int]], text: str) -> list[int]:
-    return links_of.get((text,)) or links_of.get((without_decimals(bare_id(text)),), [])
+def _share(part: int, whole: int) -> str:
+    """Rounded down, so that 100% means all."""
+    return f"{1000 * part // whole / 10 if whole else 0:g}% of {whole:,}"
 
 
-def _by_ends(table: Table, written: list[Any], targets: Targets, *, with_keys: bool) -> list[list[int]]:
-    ends, keys = targets.ends(), targets.attributes.keys
-    if with_keys and keys is not None:
-        ends = [(*pair, str(key)) for pair, key in zip(ends, keys.tolist(), strict=True)]
-    if written == ends:
-        return [[link] for link in range(len(ends))]
-    links_of = _group(ends)
-    for link in targets.attributes.both_ways.tolist():
-        tail, head, *key = ends[link]
-        links_of.setdefault((head, tail, *key), links_of[ends[link]])
-    matches = [links_of.get(key, []) for key in written]
-    for row, links in enumerate(matches):
-        if len(links) > 1:
-            arcs = f"{len(links)} parallel arcs lead from {written[row][0]} to {written[row][1]}"
-            raise table.error(row, f"{arcs}; join by id, with {named('id')} and {named('join')}")
-    return matches
-
-
-def _group(keys: Iterable[Hashable]) -> dict[Any, list[int]]:
+def _group(keys: Iterable[Hashable], start: int = 0) -> dict[Any, list[int]]:
     groups = defaultdict(list)
-    for index, key in enumerate(keys):
+    for index, key in enumerate(keys, start):
         groups[key].append(index)
     return dict(groups)

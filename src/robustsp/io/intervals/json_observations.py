@@ -1,8 +1,12 @@
-"""Observations in JSON, as a table."""
+"""Observations in JSON and JSON Lines, as tables."""
 
 import json
+import re
+from array import array
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, islice
 from typing import Any
 
 from robustsp._support.messages import named
@@ -10,14 +14,44 @@ from robustsp.errors import InputError
 from robustsp.io.files.limits import check_limit
 from robustsp.io.files.opening import File
 from robustsp.io.intervals.joins import bare_id
+from robustsp.io.tables.batches import Batches, whole
 from robustsp.io.tables.cells import Column, Table
+
+BATCH_LINES = 2**15
 
 
 def is_json(file: File) -> bool:
-    return file.suffix == ".json" or file.preview().startswith("{")
+    return file.suffix in (".json", ".jsonl", ".ndjson") or file.preview().startswith("{")
 
 
-def json_table(file: File, ids: Collection[str]) -> Table:
+def json_batches(file: File, ids: Collection[str]) -> Batches:
+    # One document never has a brace at the very start of a line after a line that ends with one.
+    if file.suffix in (".jsonl", ".ndjson") or re.match(r"\{[^\n]*\}\s*\n\{", file.preview()):
+        return lambda _: _line_batches(file)
+    return whole(_document(file, ids))
+
+
+def _line_batches(file: File) -> Iterator[Table]:
+    """JSON Lines. A column keeps its position from one batch to the next."""
+    lines = ((number, line) for number, line in enumerate(file.lines(), 1) if line.strip())
+    decode, names = json.JSONDecoder(object_pairs_hook=_without_repeats).decode, None
+    while (batch := list(islice(lines, BATCH_LINES))) or names is None:
+        records = []
+        for number, line in batch:
+            try:
+                records.append(decode(line))
+            except (ValueError, RecursionError) as error:
+                raise InputError(f"{file.name}, line {number}: not valid JSON ({error})") from None
+            if not isinstance(records[-1], dict):
+                raise InputError(f"{file.name}, line {number}: each line must be an object")
+        table = _table(
+            file.name, records, "line {}", array("q", [number for number, _ in batch]), names or ()
+        )
+        names = table.header.names
+        yield table
+
+
+def _document(file: File, ids: Collection[str]) -> Table:
     """A list of records as it is; nested objects with a row for each arc and a column for each other path."""
     try:
         content = json.loads("".join(file.lines()), object_pairs_hook=_without_repeats)
@@ -28,13 +62,13 @@ def json_table(file: File, ids: Collection[str]) -> Table:
     except (ValueError, RecursionError) as error:
         raise InputError(f"{file.name}: not valid JSON ({error})") from None
     if is_records:
-        return _table(file.name, content, [f"record {row + 1}" for row in range(len(content))])
+        return _table(file.name, content, "record {}", range(1, len(content) + 1))
     level = _arc_level(file.name, [path for path, _ in leaves], ids)
     records: dict[str, dict[str, Any]] = {}
     for path, value in leaves:
         name = "/".join(str(step) for step in path[:level] + path[level + 1 :]) or "value"
         records.setdefault(path[level], {"arc_id": path[level]})[name] = value
-    return _table(file.name, list(records.values()), [f"key {key!r}" for key in records])
+    return _table(file.name, list(records.values()), "key {!r}", list(records))
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -75,10 +109,12 @@ def _arc_level(source: str, paths: list[tuple[Any, ...]], ids: Collection[str]) 
     return levels[0]
 
 
-def _table(source: str, records: list[dict[str, Any]], places: list[str]) -> Table:
-    names = dict.fromkeys(name for record in records for name in record)
+def _table(
+    source: str, records: list[dict[str, Any]], place: str, keys: Sequence[Any], known: Sequence[str] = ()
+) -> Table:
+    names = dict.fromkeys(chain(known, *records))
     if not names:
         raise InputError(f"{source}: it holds no observations")
     check_limit(source, len(names) * len(records), "cells")
     columns: dict[str, Column] = {name: [record.get(name) for record in records] for name in names}
-    return Table.of(source, columns, places.__getitem__)
+    return replace(Table.of(source, columns, lambda row: place.format(keys[row])), typed=True)

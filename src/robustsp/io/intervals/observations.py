@@ -1,7 +1,8 @@
-"""Observed times or speeds, in wide or long tables, as times for each link."""
+"""Observed times or speeds, in wide or long tables, as times for each arc."""
 
+import os
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,38 +12,180 @@ from robustsp._support.arrays import Floats
 from robustsp._support.checks import checked_number
 from robustsp._support.messages import named, warn
 from robustsp.errors import InputError
-from robustsp.io.files.opening import is_file, open_file
-from robustsp.io.intervals.joins import Targets, join, key_columns
-from robustsp.io.intervals.json_observations import is_json, json_table
-from robustsp.io.intervals.observed_columns import observed_columns, speed_unit_of
+from robustsp.io.intervals.joins import Join, Matches, Targets
+from robustsp.io.intervals.plans import Plan, Purpose, make_plan
+from robustsp.io.intervals.selection import Selection
+from robustsp.io.intervals.sources import expand, one_by_one, open_batches
+from robustsp.io.intervals.time_columns import Moments, UnsettledError
 from robustsp.io.links import Links
 from robustsp.io.options import Options
 from robustsp.io.options.group import as_list
+from robustsp.io.tables.batches import Batches
 from robustsp.io.tables.cells import Table
 from robustsp.io.tables.column_names import USUAL
-from robustsp.io.tables.reading import side_table
+from robustsp.io.tables.columns import distinct_texts, numbers
 from robustsp.io.tables.units import PACES
-from robustsp.parts.attributes import LinkAttributes
+
+
+@dataclass(frozen=True)
+class Origins:
+    """For scenarios: the row that each reading is from, its moment, and its index among the `keys`."""
+
+    plan: Plan
+    place: Callable[[int], str]
+    rows: NDArray[np.intp]
+    moments: Moments | None
+    keys: list[tuple[str, ...]]
+    codes: NDArray[Any]
 
 
 @dataclass(frozen=True)
 class Observations:
-    """`times[i]` holds what row `rows[i]` of the table saw of link `links[i]`, with NaN for gaps."""
+    """One batch: `times[i]` holds what a row saw of the arc `arcs[i]`, with NaN for gaps."""
 
-    table: Table
-    rows: NDArray[np.intp]
-    links: NDArray[np.intp]
+    arcs: NDArray[np.int32]
     times: Floats
+    origins: Origins | None = None
+
+
+class Reader:
+    """Takes batches from any number of tables, keeps what the filters choose, and warns once."""
+
+    def __init__(self, metres: Callable[[], Floats], options: Options, purpose: Purpose) -> None:
+        self.metres, self.options, self.purpose = metres, options, purpose
+        self.selection = Selection(options, purpose.slot_seconds)
+        if purpose.is_scenarios and options.date_order:
+            self.selection.calendar.orders = (options.date_order,)
+        self.gaps = [checked_number(gap, "missing", -np.inf) for gap in as_list(options.missing)]
+        self.kept: list[Observations] = []
+        self._waiting: list[tuple[Table, Plan, Callable[[Table, Any], Matches]]] = []
+        self._doubt: UnsettledError | None = None
+        self._cells = self._skipped = self._zeros = 0
+
+    def read(self, sources: Any, join: Join, network: str = "") -> list[Observations]:
+        options = self.options
+        files = [(item, file) for item, one in enumerate(as_list(sources)) for file in expand(one, network)]
+        sheet = options.observed_sheet or (
+            options.sheet if options.unused.sheet and _has_book(files) else None
+        )
+        ids, name = set(join.targets.attributes.ids or ()), ""
+        with one_by_one([file for _, file in files]) as each:
+            for number, file in enumerate(each):
+                with open_batches(file, options, ids, sheet) as batches:
+                    name = self._read_one(batches, join, (files[number][0], number))
+        if len(files) > 1:
+            paths = [os.fspath(one) for one in as_list(sources) if isinstance(one, str | os.PathLike)]
+            name = paths[0] if len(paths) == len(as_list(sources)) == 1 else f"{len(files):,} tables"
+        return self.finish(name, join)
+
+    def _read_one(self, batches: Batches, join: Join, position: tuple[int, int]) -> str:
+        first = next(batches(None))
+        keys = join.key_columns(first, self.options)
+        plan = make_plan(
+            first, keys, lambda: join.repeats(batches(keys), keys), self.selection, self.options, self.purpose
+        )
+        plan.position = position
+        del first
+        for table in batches(plan.needed()):
+            self.add(table, plan, lambda kept, _: join.match(kept, keys))
+        return plan.header.source
+
+    def add(self, table: Table, plan: Plan, match: Callable[[Table, Any], Matches]) -> None:
+        """`match` takes the rows that are kept, as a table and as their numbers."""
+        calendar = self.selection.calendar
+        orders = calendar.orders
+        try:
+            self._take(table, plan, match)
+        except UnsettledError as doubt:
+            # A later date may tell day from month.
+            self._doubt = self._doubt or doubt
+            self._waiting.append((table, plan, match))
+        if self._waiting and calendar.orders != orders:
+            waiting, self._waiting, self._doubt = self._waiting, [], None
+            for batch in waiting:
+                self.add(*batch)
+
+    def _take(
+        self, table: Table, plan: Plan, match: Callable[[Table, Any], Matches], dated: bool = True
+    ) -> None:
+        moments = self._moments(table, plan) if dated else None
+        chosen = self.selection.rows(table, plan.tested, moments if any(self.selection.needs) else None)
+        if not len(chosen) or not plan.observed:
+            return
+        table = table.take(chosen) if len(chosen) < table.size else table
+        rows, arcs = match(table, chosen)
+        origins = None
+        if self.purpose.is_scenarios:
+            keys, codes = distinct_texts(table, plan.scenario_key)
+            moments = None if moments is None else moments[:, chosen[rows]]
+            origins = Origins(plan, table.place, rows, moments, keys, codes[rows] if keys else codes)
+        self.kept.append(Observations(arcs, self._times(table, plan, rows, arcs), origins))
+
+    def _moments(self, table: Table, plan: Plan) -> Moments | None:
+        if not plan.time or not table.size:
+            return None
+        try:
+            moments = self.selection.calendar.of_rows(table, plan.time)
+        except InputError as error:
+            if isinstance(error, UnsettledError) or any(self.selection.needs) or self.options.given.timestamp:
+                raise
+            return None
+        if lack := self.selection.lacks(moments):
+            raise table.header.error(f"{lack}; name its columns with {named('timestamp')}")
+        return moments
+
+    def _times(self, table: Table, plan: Plan, rows: NDArray[np.intp], arcs: NDArray[Any]) -> Floats:
+        unit = plan.speed_unit
+        values = np.column_stack([numbers(table, column, durations=not unit) for column in plan.observed])
+        values[np.isin(values, self.gaps)] = np.nan
+        if len(faults := np.argwhere((values < 0) | (values == np.inf))):
+            row, index = faults[0].tolist()
+            cause = f"{table.header.describe(plan.observed[index])} is {values[row, index]:g}"
+            raise table.error(
+                row, f"{cause}; a gap is an empty cell, or a number given to {named('missing')}"
+            )
+        if unit:
+            # A speed of 0 gives no time, so it is a gap.
+            values[values == 0] = np.nan
+        is_used = np.bincount(rows, minlength=table.size).astype(bool)[:, None]
+        self._cells += int(np.count_nonzero(is_used)) * values.shape[1]
+        self._zeros += int(np.count_nonzero((values == 0) & is_used))
+        self._skipped += int(np.count_nonzero(np.isnan(values) & is_used))
+        if not unit:
+            return values[rows]
+        lengths = self.metres()[arcs]
+        if np.isnan(lengths).any():
+            raise table.error(int(rows[np.isnan(lengths).argmax()]), "this arc has no length in the network")
+        return np.asarray(lengths[:, None] * PACES[unit] / values[rows])
+
+    def finish(self, source: str, join: Join | None = None) -> list[Observations]:
+        if self._doubt and any(self.selection.needs):
+            raise InputError(str(self._doubt))
+        for batch in self._waiting:
+            self._take(*batch, dated=False)
+        self.selection.conclude(source)
+        if join:
+            join.conclude(source)
+        if self._zeros:
+            warn(f"{source}: kept {self._zeros:,} time(s) of 0; if they are gaps, give {named('missing', 0)}")
+        if self._skipped:
+            warn(f"{source}: skipped {self._skipped:,} gap(s) among {self._cells:,} observations")
+        return self.kept
+
+
+def _has_book(files: list[tuple[int, Any]]) -> bool:
+    return any(
+        str(file).lower().endswith(".xlsx") for _, file in files if isinstance(file, str | os.PathLike)
+    )
 
 
 def own_observations(links: Links, options: Options) -> tuple[Links, list[Observations]]:
     """From the network's own table. With one observed column, rows of the same arc are one link."""
     table, header = links.table, links.table.header
-    columns = header.select("observed", options.observed)
-    if not columns or set(columns) & set(links.end_columns):
-        raise header.error(f"{named('observed')} must name columns other than tail and head")
-    rows = owners = np.arange(table.size)
-    if len(columns) == 1 and links.end_columns:
+    reader = Reader(lambda: links.metres(options), options, Purpose())
+    plan = make_plan(table, list(links.end_columns), lambda: False, reader.selection, options, Purpose())
+    owners = np.arange(table.size)
+    if plan.is_single and links.end_columns:
         # A column called just `id` may number the rows.
         is_named = options.given.id or header.matching(USUAL["id"] - {"id"})
         ids = (links.ids(options) if is_named else None) or [""] * table.size
@@ -50,87 +193,13 @@ def own_observations(links: Links, options: Options) -> tuple[Links, list[Observ
         arcs = enumerate(zip(links.tail.tolist(), links.head.tolist(), ids, strict=True))
         kept, owners = np.unique([first.setdefault(arc, row) for row, arc in arcs], return_inverse=True)
         links = links.take(kept.astype(np.intp))
-    times = _times(table, columns, rows, owners, lambda: links.metres(options), options)
-    return links, [Observations(table, rows, owners, times)]
+    reader.add(table, plan, lambda _, rows: Matches(np.arange(len(rows)), owners[rows].astype(np.int32)))
+    return links, reader.finish(header.source)
 
 
 def joined_observations(links: Links, options: Options) -> list[Observations]:
-    targets = Targets(
-        links.tail, links.head, LinkAttributes(links.two_way_rows(), links.ids(options), links.keys)
-    )
-    sources = as_list(options.observations)
-    if not sources:
+    if not as_list(options.observations):
         raise InputError(f"{named('observations')} needs at least one table")
-    return [read_observations(source, targets, lambda: links.metres(options), options) for source in sources]
-
-
-def read_observations(
-    source: Any, targets: Targets, metres: Callable[[], Floats], options: Options
-) -> Observations:
-    table = _table(source, targets, options)
-    keys = key_columns(table, targets, options)
-    rows, links = join(table, keys, targets)
-    columns = observed_columns(table.header, keys, options, is_long=len(np.unique(links)) < len(links))
-    return Observations(table, rows, links, _times(table, columns, rows, links, metres, options))
-
-
-def _table(source: Any, targets: Targets, options: Options) -> Table:
-    roles = ("observed", "speed", "id", "tail")
-    if not is_file(source):
-        return side_table(source, options, roles)
-    with open_file(source, options) as file:
-        if is_json(file):
-            return replace(json_table(file, set(targets.attributes.ids or ())), typed=True)
-        return side_table(file, options, roles)
-
-
-def _times(
-    table: Table,
-    columns: list[int],
-    rows: NDArray[np.intp],
-    links: NDArray[np.intp],
-    metres: Callable[[], Floats],
-    options: Options,
-) -> Floats:
-    source = table.header.source
-    values = np.column_stack([table.numbers(column) for column in columns])
-    gaps = [checked_number(gap, "missing", -np.inf) for gap in as_list(options.missing)]
-    values[np.isin(values, gaps)] = np.nan
-    if len(faults := np.argwhere((values < 0) | (values == np.inf))):
-        row, index = faults[0].tolist()
-        cause = f"{table.header.describe(columns[index])} is {values[row, index]:g}"
-        raise table.error(row, f"{cause}; a gap is an empty cell, or a number given to {named('missing')}")
-    values = values[rows]
-    if unit := speed_unit_of(table.header, columns, options):
-        lengths = metres()[links]
-        if np.isnan(lengths).any():
-            raise table.error(int(rows[np.isnan(lengths).argmax()]), "this arc has no length in the network")
-        # A speed of 0 gives no time, so it is a gap.
-        values = lengths[:, None] * PACES[unit] / np.where(values > 0, values, np.nan)
-    elif zeros := np.count_nonzero(values == 0):
-        warn(f"{source}: kept {zeros:,} time(s) of 0; if they are gaps, give {named('missing', 0)}")
-    if skipped := np.count_nonzero(np.isnan(values)):
-        warn(f"{source}: skipped {skipped:,} gap(s) among {values.size:,} observations")
-    return values
-
-
-def percentiles(observations: list[Observations], link_count: int, chosen: Any) -> tuple[Floats, Floats]:
-    """Two percentiles of each link's times, interpolated linearly; NaN for a link with none."""
-    shares = [checked_number(value, "percentiles", 0, 100) / 100 for value in as_list(chosen)]
-    if chosen is not None and (len(shares) != 2 or shares[0] > shares[1]):
-        raise InputError(f"{named('percentiles')} takes a low and a high one, such as 10 90, not {chosen!r}")
-    if shares and 0 < shares[1] <= 0.01:
-        warn(f"{named('percentiles')} count from 0 to 100, so {chosen!r} are very low ones")
-    times = np.concatenate([part.times.ravel() for part in observations])
-    links = np.concatenate([np.repeat(part.links, part.times.shape[1]) for part in observations])
-    links, times = links[~np.isnan(times)], times[~np.isnan(times)]
-    times = times[np.lexsort((times, links))]
-    counts = np.bincount(links, minlength=link_count)
-    seen = counts > 0
-    first = (np.cumsum(counts) - counts)[seen]
-    bounds = np.full((2, link_count), np.nan)
-    for bound, share in zip(bounds, shares or (0, 1), strict=True):
-        rank = share * (counts[seen] - 1)
-        below, above = times[first + np.floor(rank).astype(int)], times[first + np.ceil(rank).astype(int)]
-        bound[seen] = np.minimum(below + (above - below) * (rank % 1), above)
-    return bounds[0], bounds[1]
+    targets = Targets.of(links, options)
+    reader = Reader(lambda: targets.attributes.per_arc(links.metres(options)), options, Purpose())
+    return reader.read(options.observations, Join(targets), links.table.header.source)

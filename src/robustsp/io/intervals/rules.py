@@ -11,7 +11,9 @@ from robustsp._support.messages import named, warn
 from robustsp.errors import InputError, ModelWarning
 from robustsp.io.doubts import warn_of_clock, warn_of_costs, warn_of_speeds
 from robustsp.io.intervals import road_classes as roads
-from robustsp.io.intervals.observations import joined_observations, own_observations, percentiles
+from robustsp.io.intervals.joins import lend_directions
+from robustsp.io.intervals.observations import joined_observations, own_observations
+from robustsp.io.intervals.percentiles import checked_shares, percentiles
 from robustsp.io.links import Links
 from robustsp.io.options import Options
 from robustsp.io.tables.column_names import USUAL
@@ -40,9 +42,14 @@ def _rule(links: Links, options: Options) -> str:
         "roads": given.slowdown,
     }
     asked = {rule: str(name) for rule, name in asking.items() if name}
+    if "observed" in asked and given.unobserved and options.unobserved == "weight":
+        # One of these gives the unobserved arcs their width.
+        asked.pop("spread" if "spread" in asked else "roads", None)
     if len(asked) > 1:
         both = " and ".join(map(named, asked.values()))
-        raise InputError(f"{both} are different ways to make intervals; give one")
+        widens = "observed" in asked and len(asked) == 2 and asked.keys() & {"spread", "roads"}
+        hint = f", or add {named('unobserved', 'weight')} to widen unobserved arcs" if widens else ""
+        raise InputError(f"{both} are different ways to make intervals; give one{hint}")
     if asked:
         return next(iter(asked))
     header = links.table.header
@@ -113,12 +120,16 @@ def _spread(links: Links, options: Options) -> tuple[Floats, Floats]:
     return weight, weight * (1 + spread)
 
 
-def _roads(links: Links, options: Options) -> tuple[Floats, Floats]:
+def _slowdowns(links: Links, options: Options) -> Floats:
     if not roads.is_road_table(links.table.header):
         raise links.table.header.error(f"{named('slowdown')} needs OpenStreetMap's highway and length")
-    is_own = options.given.weight or options.given.speed
+    return roads.slowdowns(links.table, options.slowdown)
+
+
+def _roads(links: Links, options: Options) -> tuple[Floats, Floats]:
+    slowdowns, is_own = _slowdowns(links, options), options.given.weight or options.given.speed
     lower = _weight(links, options) if is_own else roads.seconds_at_the_limit(links, options)
-    upper = lower * roads.slowdowns(links.table, options.slowdown)
+    upper = lower * slowdowns
     warn(
         f"{links.table.header.source}: the intervals are modelled from speed limits and road classes "
         f"(see {named('slowdown')}), not observed, and turn restrictions are not applied",
@@ -128,27 +139,45 @@ def _roads(links: Links, options: Options) -> tuple[Floats, Floats]:
 
 
 def _observed(links: Links, options: Options) -> Links:
+    """If the two directions of a link differ, the bounds have an entry for each arc."""
+    shares = checked_shares(options.percentiles)
     if options.given.observations:
         observations = joined_observations(links, options)
     else:
         links, observations = own_observations(links, options)
-    lower, upper = percentiles(observations, links.table.size, options.percentiles)
-    fallback = options.unobserved
-    if len(rows := np.flatnonzero(np.isnan(lower))):
-        if fallback is None:
-            raise links.table.error(
-                int(rows[0]),
-                f"no observation of this arc ({len(rows):,} in all have none); "
-                f"say what to do with {named('unobserved', 'close')}, zero or weight",
-            )
-        if fallback == "weight":
-            lower[rows] = upper[rows] = _weight(links, options)[rows]
-        else:
-            lower[rows] = upper[rows] = np.inf if fallback == "close" else 0
-        warn(f"{len(rows):,} arc(s) have no observation ({named('unobserved', fallback)})")
-    elif fallback == "weight":
-        _weight(links, options)
+    size, back = links.table.size, links.two_way_rows()
+    bounds, rows = percentiles(observations, size + len(back), shares), np.append(np.arange(size), back)
+    lend_directions(bounds, back)
+    arcs, fallback = np.flatnonzero(np.isnan(bounds[0])), options.unobserved
+    if len(arcs) and fallback is None:
+        raise links.table.error(
+            int(rows[arcs[0]]),
+            f"no observation of this arc ({len(arcs):,} of {len(rows):,} have none); "
+            f"say what to do with {named('unobserved', 'close')}, zero or weight",
+        )
+    remark = ""
+    if fallback == "weight":
+        modelled, remark = _unobserved(links, options)
+        bounds[:, arcs] = np.array(modelled)[:, rows[arcs]]
+    else:
+        bounds[:, arcs] = np.inf if fallback == "close" else 0
+    if len(arcs):
+        warn(f"{len(arcs):,} arc(s) have no observation ({named('unobserved', fallback)}){remark}")
+    lower, upper = bounds[:, :size] if np.array_equal(bounds[:, size:], bounds[:, back]) else bounds
     return replace(links, bounds=(lower, upper))
+
+
+def _unobserved(links: Links, options: Options) -> tuple[tuple[Floats, Floats], str]:
+    """The intervals that links have without observations, and what to say of them."""
+    if options.given.spread:
+        return _spread(links, options), ""
+    weight = _weight(links, options)
+    if options.given.slowdown or roads.is_road_table(links.table.header):
+        return (
+            weight,
+            weight * _slowdowns(links, options),
+        ), f"; their road class gives their width (see {named('slowdown')})"
+    return (weight, weight), f", and so count as perfectly reliable; give them a width with {named('spread')}"
 
 
 def _centre_and_scatter(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Annotated, Any, Literal
 
 from robustsp.io.options.group import Group, Help, Name, Names
@@ -12,7 +13,7 @@ class Observations(Group):
     title = "intervals from observations"
 
     observations: Annotated[
-        Any, Help("one or more tables or JSON files of them", "FILE", action="append")
+        Any, Help("a table or JSON file of them, a folder, or a quoted pattern", "FILE", action="append")
     ] = None
     id: Annotated[Name | None, Help("the network's column of arc ids", "COL")] = None
     percentiles: Annotated[
@@ -42,3 +43,23 @@ class Readings(Group):
     speed_unit: Annotated[
         Literal["km/h", "mph", "m/s"] | None, Help("the observations, or `speed`, are speeds in this unit")
     ] = None
+    during: Annotated[
+        str | Sequence[str] | None,
+        Help("keep these days, hours or both, e.g. 'Mon-Fri 07:00-09:00'", "WHEN", action="append"),
+    ] = None
+    between: Annotated[
+        Sequence[str | date] | None,
+        Help("keep these two dates and those between", ("FIRST", "LAST"), nargs=2),
+    ] = None
+    where: Annotated[
+        str | Sequence[str] | None,
+        Help("keep the rows that pass a comparison, e.g. 'count>0'", "TEST", action="append"),
+    ] = None
+    timestamp: Annotated[
+        Names | None, Help("the column that says when, or those of date and time (default: found)", "COLS")
+    ] = None
+    date_order: Annotated[
+        Literal["dmy", "mdy", "ymd"] | None,
+        Help("the order of day, month and year in a date like 01/08/2014"),
+    ] = None
+    observed_sheet: Annotated[str | None, Help("the sheet of a workbook of observations", "NAME")] = None

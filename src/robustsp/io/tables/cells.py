@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -41,6 +41,10 @@ class Table:
     usual_decimal: str = "."
     # Gives the text of a column that `cells` has already turned into floats.
     written: Callable[[int], list[str]] | None = None
+    # Gives a column as an Arrow array, if it can be had so.
+    arrow: Callable[[int], Any] = lambda column: None
+    # The decimal mark that a column was found to have in earlier batches of its file.
+    settled: dict[int, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, source: str, columns: Mapping[str, Column], place: Callable[[int], str]) -> "Table":
@@ -52,14 +56,15 @@ class Table:
 
     def take(self, rows: NDArray[Any]) -> "Table":
         def pick(column: Any) -> Any:
-            return column[rows] if isinstance(column, np.ndarray) else [column[row] for row in rows]
+            return column[rows] if isinstance(column, np.ndarray) else [column[row] for row in rows.tolist()]
 
-        written = self.written
+        written, place = self.written, self.place
         return replace(
             self,
             size=len(rows),
             cells=lambda column: pick(self.cells(column)),
-            place=lambda row: self.place(int(rows[row])),
+            place=lambda row: place(int(rows[row])),
+            arrow=lambda column: None if (array := self.arrow(column)) is None else array.take(rows),
             written=written and (lambda column: pick(written(column))),
         )
 
@@ -115,7 +120,8 @@ class Table:
             with suppress(TypeError, ValueError, OverflowError):
                 value = float(cell)
         if value is None:
-            hint = "; give durations as plain numbers, such as seconds" * bool(_CLOCK.search(str(cell)))
+            hint = "; give durations as plain numbers, such as seconds, or observed ones like 0:04:30"
+            hint *= bool(_CLOCK.search(str(cell)))
             raise self.error(row, f"{self.header.describe(column)} is not a number: {cell!r:.80}{hint}")
         return value
 
@@ -128,10 +134,13 @@ class Table:
             return ".,"
         usual, own = self.usual_decimal, evident_marks(texts)
         evident = own or self._evident_marks
-        if len(evident) == 1 and (own or evident in ({usual}, doubtful)):
-            return "".join(evident)
-        if doubtful == {usual} and not own and len(evident) != 1:
-            return usual
+        mark = None if own else self.settled.get(column)
+        if not mark and len(evident) == 1 and (own or evident in ({usual}, doubtful)):
+            mark = "".join(evident)
+        elif not mark and doubtful == {usual} and not own and len(evident) != 1:
+            mark = usual
+        if mark and self.settled.setdefault(column, mark) == mark:
+            return mark
         row = next(row for row, text in enumerate(texts) if AMBIGUOUS.search(text))
         raise self.error(
             row,

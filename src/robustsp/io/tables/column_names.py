@@ -4,6 +4,7 @@ import fnmatch
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from robustsp._support.messages import named, warn
@@ -11,6 +12,7 @@ from robustsp.errors import InputError
 from robustsp.io.options.group import as_list
 
 
+@lru_cache(4096)
 def plain(name: str) -> str:
     """The name without case, punctuation or a unit in brackets."""
     return re.sub(r"\([^()]*\)|\[[^\[\]]*\]|[\W_]", "", name.casefold())

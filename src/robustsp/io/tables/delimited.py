@@ -5,7 +5,9 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import islice
+from functools import partial
+from itertools import chain, islice
+from typing import IO
 
 from robustsp._support.messages import named
 from robustsp.errors import InputError
@@ -24,7 +26,9 @@ def delimited_rows(file: File, options: Options, *, side_file: bool) -> Rows:
     # The default is too small for the shape of a long road.
     csv.field_size_limit(max(csv.field_size_limit(), LIMITS["characters in one line"]))
     delimiter = _delimiter(file, options)
-    rows = split_header(file.name, _rows(file.name, file.lines(), delimiter), options, side_file=side_file)
+    rows = split_header(
+        file.name, split_lines(file.name, file.lines(), delimiter), options, side_file=side_file
+    )
     rows.delimiter = delimiter
     return rows
 
@@ -48,7 +52,7 @@ def _fit(sample: list[str], delimiter: str, known: set[str]) -> tuple[bool, bool
     """How well a delimiter splits: most rows, into known names, and into equally many cells."""
     rows: list[list[str]] = []
     with suppress(InputError):
-        rows.extend(cells for _, cells in _rows("", sample, delimiter))
+        rows.extend(cells for _, cells in split_lines("", sample, delimiter))
     split = [row for row in rows if len(row) > 1]
     if not split:
         return False, False, False, delimiter == ","
@@ -61,7 +65,17 @@ def _fit(sample: list[str], delimiter: str, known: set[str]) -> tuple[bool, bool
     return splits_body, is_named, delimiter != " ", alike
 
 
-def _rows(source: str, lines: Iterable[str], delimiter: str) -> Iterator[Row]:
+def checked_lines(source: str, texts: Iterable[IO[str]], first: int) -> Iterator[str]:
+    """Like `File.lines`, for the part of a file that begins at this line."""
+    longest = LIMITS["characters in one line"]
+    lines = chain.from_iterable(iter(partial(text.readline, longest + 1), "") for text in texts)
+    for number, line in enumerate(lines, first):
+        if len(line) > longest or "\0" in line:
+            raise InputError(f"{source}, line {number}: the file is damaged or not text")
+        yield line.strip("\ufeff\x1a")
+
+
+def split_lines(source: str, lines: Iterable[str], delimiter: str, number: int = 1) -> Iterator[Row]:
     record: list[str] = []
 
     def feed() -> Iterator[str]:
@@ -70,7 +84,6 @@ def _rows(source: str, lines: Iterable[str], delimiter: str) -> Iterator[Row]:
             yield line.replace("\t", " ") if delimiter == " " else line
         record.append("")
 
-    number = 1
     try:
         for cells in csv.reader(feed(), delimiter=delimiter, skipinitialspace=True):
             if len(record) > 1:

@@ -1,7 +1,8 @@
 """Tables whose columns have types: Parquet, Arrow, pandas, Polars, and a dict of columns."""
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -13,6 +14,9 @@ from robustsp.io.files.limits import check_limit
 from robustsp.io.files.opening import File
 from robustsp.io.tables.cells import Column, Table
 from robustsp.io.tables.column_names import Header
+from robustsp.io.tables.columns import ARROW_DECLINES
+
+BATCH_CELLS = 2**19
 
 
 def library_of(source: object) -> set[str]:
@@ -21,18 +25,42 @@ def library_of(source: object) -> set[str]:
 
 
 def parquet_table(file: File) -> Table:
-    parquet = require("pyarrow.parquet", "parquet")
     with _parquet_faults(file.name):
-        reader = parquet.ParquetFile(file.bytes())
-        facts = reader.metadata
-        groups = [facts.row_group(index) for index in range(facts.num_row_groups)]
-        rows = max(facts.num_rows, sum(group.num_rows for group in groups))
-        check_limit(file.name, rows, "rows")
-        check_limit(file.name, rows * facts.num_columns, "cells")
-        check_limit(file.name, sum(group.total_byte_size for group in groups), "bytes")
-        table = reader.read(use_threads=False)
+        table = _parquet_reader(file).read(use_threads=False)
         table.validate(full=True)
         return _arrow_table(file.name, table)
+
+
+def parquet_batches(file: File, columns: Collection[int] | None) -> Iterator[Table]:
+    """At least one table. Only these columns are decoded, and the others are empty."""
+    arrow = require("pyarrow", "parquet")
+    with _parquet_faults(file.name):
+        reader = _parquet_reader(file, buffer_size=2**16, pre_buffer=False)
+        names, start = reader.schema_arrow.names, 0
+        # Arrow chooses columns by name, and takes a dot for a step into a nested one.
+        is_plain = len(set(names)) == len(names) and "." not in "".join(names)
+        read = sorted(columns) if columns and is_plain else list(range(len(names)))
+        chosen = [names[column] for column in read] if is_plain else None
+        size = max(BATCH_CELLS // max(len(read), 4), 1)
+        for batch in reader.iter_batches(size, columns=chosen, use_threads=False):
+            batch.validate(full=True)
+            arrays = dict(zip(read, batch.columns, strict=True))
+            full = [arrays[at] if at in arrays else arrow.nulls(len(batch)) for at in range(len(names))]
+            yield _arrow_table(file.name, arrow.table(full, names=names), start)
+            start += len(batch)
+        if not start:
+            yield _arrow_table(file.name, reader.schema_arrow.empty_table())
+
+
+def _parquet_reader(file: File, **options: Any) -> Any:
+    reader = require("pyarrow.parquet", "parquet").ParquetFile(file.bytes(), **options)
+    facts = reader.metadata
+    groups = [facts.row_group(index) for index in range(facts.num_row_groups)]
+    rows = max(facts.num_rows, sum(group.num_rows for group in groups))
+    check_limit(file.name, rows, "rows")
+    check_limit(file.name, rows * facts.num_columns, "cells")
+    check_limit(file.name, sum(group.total_byte_size for group in groups), "bytes")
+    return reader
 
 
 @contextmanager
@@ -52,7 +80,10 @@ def frame_table(frame: Any) -> Table:
     if "pandas" in libraries and hasattr(frame, "columns"):
         return _pandas_table(frame)
     if "polars" in libraries and hasattr(frame, "columns"):
-        return _table("the frame", frame.columns, frame.height, lambda at: _polars(frame.to_series(at)))
+        table = _table("the frame", frame.columns, frame.height, lambda at: _polars(frame.to_series(at)))
+        return _with_arrow(
+            table, lambda at: None if frame.dtypes[at].is_object() else frame.to_series(at).to_arrow()
+        )
     if "pyarrow" in libraries and hasattr(frame, "column_names"):
         return _arrow_table("the table", frame)
     if isinstance(frame, Mapping) and all(_is_column(values) for values in frame.values()):
@@ -88,7 +119,19 @@ def _pandas_table(frame: Any) -> Table:
             return np.asarray(series)
         return [None if gap else value for value, gap in zip(series.tolist(), series.isna(), strict=True)]
 
-    return _table("the frame", [*frame.columns, *levels], len(frame), cells)
+    table = _table("the frame", [*frame.columns, *levels], len(frame), cells)
+    return _with_arrow(table, lambda column: require("pyarrow", "parquet").array(columns[column]))
+
+
+def _with_arrow(table: Table, convert: Callable[[int], Any]) -> Table:
+    def arrow(column: int) -> Any:
+        with suppress(ImportError, *ARROW_DECLINES):
+            array = convert(column)
+            array = array.combine_chunks() if hasattr(array, "chunks") else array
+            return array.dictionary_decode() if hasattr(array, "dictionary") else array
+        return None
+
+    return replace(table, arrow=cache(arrow))
 
 
 def _polars(series: Any) -> Column:
@@ -96,7 +139,7 @@ def _polars(series: Any) -> Column:
     return _numpy(series.to_numpy()) if is_plain else list(series.to_list())
 
 
-def _arrow_table(source: str, table: Any) -> Table:
+def _arrow_table(source: str, table: Any, start: int = 0) -> Table:
     types = require("pyarrow", "parquet").types
 
     def cells(column: int) -> Column:
@@ -106,9 +149,13 @@ def _arrow_table(source: str, table: Any) -> Table:
                 return np.asarray(values)
             return list(values.to_pylist())
 
-    return _table(source, table.column_names, table.num_rows, cells)
+    found = _with_arrow(_table(source, table.column_names, table.num_rows, cells), table.column)
+    return replace(found, place=lambda row: f"row {start + row} (from 0)")
 
 
 def _numpy(values: Any) -> Column:
     is_plain = values.ndim == 1 and values.dtype.kind in "iuf" and not np.ma.is_masked(values)
+    if values.dtype.kind in "mM" and np.datetime_data(values.dtype)[0] == "ns":
+        # In nanoseconds, these would become bare integers.
+        values = values.astype(f"{values.dtype.kind}8[us]")
     return np.asarray(values) if is_plain else list(values.tolist())

@@ -11,7 +11,7 @@ from robustsp._support.messages import named, warn
 from robustsp.errors import InputError
 from robustsp.io.options import Options
 from robustsp.io.tables.column_names import ALL_USUAL, Header, plain
-from robustsp.io.tables.numbers import is_number
+from robustsp.io.tables.numbers import duration_seconds, is_number
 
 # The number of a row's first line, and its cells without the spaces around them.
 Row: TypeAlias = tuple[int, list[str]]
@@ -57,6 +57,9 @@ def split_header(source: str, rows: Iterator[Row], options: Options, *, side_fil
                 f"say which with {named('header', True)} or {named('header', False)}"
             )
         found = start
+    if found is None and side_file and not _has_number(cells[start]) and count_known(cells[start], known):
+        below = cells[start + 1 : start + 2]
+        found = start if any(duration_seconds(cell) is not None for cell in chain(*below)) else None
     if found is None and _counts_from_zero(cells[start]) and not side_file:
         if stated is None:
             warn(

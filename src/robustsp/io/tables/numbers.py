@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from datetime import time, timedelta
 
 GAPS = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
 
@@ -17,6 +18,28 @@ def _grammar(point: str, groups: str) -> re.Pattern[str]:
 
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
 _INFINITY = re.compile(r"[+-]?(?:inf|infinity|∞)", re.IGNORECASE | re.ASCII)
+
+_AMOUNT = r"([0-9]{1,9}(?:\.[0-9]{1,9})?)"
+_DURATIONS = [
+    # Two parts, as in 4:30, could be hours or minutes.
+    re.compile(r"(?:([0-9]{1,9}) days?,? )?([0-9]{1,9}):([0-5][0-9]):([0-5][0-9](?:[.,][0-9]{1,9})?)"),
+    re.compile(rf"p(?:{_AMOUNT}d)?t(?:{_AMOUNT}h)?(?:{_AMOUNT}m)?(?:{_AMOUNT}s)?"),
+    re.compile(
+        rf"(?:{_AMOUNT} ?d(?:ays?)? ?)?(?:{_AMOUNT} ?h(?:ou)?r?s? ?)?"
+        rf"(?:{_AMOUNT} ?(?:min(?:ute)?s?|m(?= ?[0-9])) ?)?(?:{_AMOUNT} ?s(?:ec(?:ond)?s?)?)?"
+    ),
+]
+
+
+def duration_seconds(cell: object) -> float | None:
+    """The length of a duration such as 0:04:30, PT4M30S or 4 min 30 s; None if it is none."""
+    if isinstance(cell, timedelta):
+        return cell.total_seconds()
+    for form in _DURATIONS if isinstance(cell, str | time) else ():
+        if (found := form.fullmatch(str(cell).strip().casefold())) and any(found.groups()):
+            days, hours, minutes, seconds = (float(part.replace(",", ".")) for part in found.groups("0"))
+            return ((days * 24 + hours) * 60 + minutes) * 60 + seconds
+    return None
 
 
 def parse(text: str, marks: str = ".,") -> float | None:

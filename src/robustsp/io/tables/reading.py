@@ -33,7 +33,7 @@ def open_rows(source: Any, options: Options | None = None) -> Iterator[Rows]:
     """
     options = options or Options()
     with open_file(source, options) as file:
-        if _kind(file) == "parquet":
+        if kind_of(file) == "parquet":
             table = parquet_table(file)
             columns = map(table.texts, range(len(table.header.names)))
             yield Rows(table.header, enumerate(map(list, zip(*columns, strict=True)), 1), 1)
@@ -41,9 +41,16 @@ def open_rows(source: Any, options: Options | None = None) -> Iterator[Rows]:
             yield _rows(file, options, _ENDS, side_file=True)
 
 
-def side_table(source: Any, options: Options, roles: tuple[str, ...]) -> Table:
-    """A table that goes with the network, from a file, an opened `File` or a frame."""
+def side_options(options: Options, sheet: str | None = None) -> Options:
+    """The layout that was given is that of the network's own file."""
     options = options.without(Layout)
+    options.sheet = sheet
+    return options
+
+
+def side_table(source: Any, options: Options, roles: tuple[str, ...], sheet: str | None = None) -> Table:
+    """A table that goes with the network, from a file, an opened `File` or a frame."""
+    options = side_options(options, sheet)
     if isinstance(source, File):
         return read_table(source, options, roles, side_file=True)
     if not is_file(source):
@@ -60,17 +67,17 @@ def read_table(
     file: File, options: Options, roles: tuple[str, ...] = _ENDS, *, side_file: bool = False
 ) -> Table:
     decimal = options.decimal
-    if _kind(file) == "parquet":
+    if kind_of(file) == "parquet":
         return replace(parquet_table(file), decimal=decimal)
     rows = _rows(file, options, roles, side_file=side_file)
     if rows.delimiter and decimal != ",":
         if table := numeric_table(file, rows):
             return table
         rows = _rows(file, options, roles, side_file=side_file)
-    return replace(_collect(rows), decimal=decimal, usual_decimal="," if rows.delimiter == ";" else ".")
+    return collect(rows, decimal)
 
 
-def _kind(file: File) -> str:
+def kind_of(file: File) -> str:
     start = file.bytes().read(4)
     if start == b"\xd0\xcf\x11\xe0":
         raise InputError(f"{file.name}: an old or encrypted Excel file; save it as .xlsx or .csv")
@@ -80,12 +87,12 @@ def _kind(file: File) -> str:
 
 
 def _rows(file: File, options: Options, roles: tuple[str, ...], *, side_file: bool) -> Rows:
-    if _kind(file) == "xlsx":
+    if kind_of(file) == "xlsx":
         return xlsx_rows(file, options, roles, side_file=side_file)
     return delimited_rows(file, options, side_file=side_file)
 
 
-def _collect(rows: Rows) -> Table:
+def collect(rows: Rows, decimal: str | None) -> Table:
     header, unit = rows.header, "line" if rows.delimiter else "row"
     width, padding = len(header.names), 0
     cells: list[str] = []
@@ -103,7 +110,14 @@ def _collect(rows: Rows) -> Table:
         if not len(lines) % 1024:
             check_limit(header.source, len(lines), "rows")
             check_limit(header.source, len(cells), "cells")
-    return Table(header, len(lines), lambda column: cells[column::width], lambda row: f"{unit} {lines[row]}")
+    return Table(
+        header,
+        len(lines),
+        lambda column: cells[column::width],
+        lambda row: f"{unit} {lines[row]}",
+        decimal=decimal,
+        usual_decimal="," if rows.delimiter == ";" else ".",
+    )
 
 
 def _too_long(

@@ -1,15 +1,16 @@
 """Excel workbooks, through openpyxl."""
 
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import islice
+from itertools import islice, repeat
 from typing import Any
 
 from robustsp._support.extras import require
 from robustsp._support.messages import named, warn
-from robustsp.errors import InputError
+from robustsp.errors import InputError, InputWarning
 from robustsp.io.files.limits import check_limit, check_unpacked
 from robustsp.io.files.opening import File
 from robustsp.io.files.safexml import refuse_entities
@@ -26,19 +27,26 @@ def xlsx_rows(file: File, options: Options, roles: tuple[str, ...], *, side_file
     """The rows of the chosen sheet, or else of the first that has a column for one of the roles."""
     openpyxl = require("openpyxl", "xlsx")
     with _faults(file.name), warnings.catch_warnings():
-        _check_archive(file)
+        has_formulas = _check_archive(file)
         # openpyxl warns of styles and extensions, which do not matter here.
         warnings.simplefilter("ignore")
         book = openpyxl.load_workbook(file.bytes(), read_only=True, data_only=True, keep_links=False)
+        if has_formulas:
+            written = openpyxl.load_workbook(file.bytes(), read_only=True, keep_links=False)
     sheets = {sheet.title: sheet for sheet in book.worksheets}
     wanted = set().union(*(USUAL[role] for role in roles))
-    advice = "to read another, save it as a file of its own" if side_file else f"choose with {named('sheet')}"
+    advice = "to read another, save it as a file of its own"
+    if not side_file or "observed" in roles:
+        advice = f"choose with {named('observed_sheet') if side_file else named('sheet')}"
     title = _choose(file.name, sheets, options.sheet, wanted, advice)
     source = f"{file.name}, sheet {title!r}"
-    return split_header(source, _rows(source, sheets[title]), options, side_file=side_file)
+    rows = _rows(source, sheets[title], written[title] if has_formulas else None)
+    return split_header(source, rows, options, side_file=side_file)
 
 
-def _check_archive(file: File) -> None:
+def _check_archive(file: File) -> bool:
+    """Refuse a harmful archive, and tell whether it may hold formulas."""
+    has_formulas = False
     with zipfile.ZipFile(file.bytes()) as archive:
         members = archive.infolist()
         check_unpacked(file.name, sum(member.file_size for member in members), file.bytes().seek(0, 2))
@@ -47,6 +55,9 @@ def _check_archive(file: File) -> None:
                 if part.read(64).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1] in (b"<", b"") and part.tell():
                     part.seek(0)
                     refuse_entities(file.name, part)
+                    part.seek(0)
+                    has_formulas = has_formulas or bool(re.search(rb"[<:]f[ >]", part.read()))
+    return has_formulas
 
 
 def _choose(source: str, sheets: dict[str, Any], chosen: object, wanted: set[str], advice: str) -> str:
@@ -68,16 +79,30 @@ def _choose(source: str, sheets: dict[str, Any], chosen: object, wanted: set[str
     return titles[0]
 
 
-def _rows(source: str, sheet: Any) -> Iterator[Row]:
+def _rows(source: str, sheet: Any, formulas: Any = None) -> Iterator[Row]:
+    """`formulas` is the same sheet with formulas in place of their saved values."""
+    count, has_warned = 0, False
     with _faults(source):
         # The size that a sheet states is often wrong.
         sheet.reset_dimensions()
-        count = 0
-        for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+        if formulas:
+            formulas.reset_dimensions()
+        twins = formulas.iter_rows() if formulas else repeat(())
+        for number, (row, twin) in enumerate(zip(sheet.iter_rows(), twins, strict=False), 1):
             if number > _ROWS_IN_A_SHEET:
                 raise InputError(f"{source}: more than the limit of {_ROWS_IN_A_SHEET:,} rows in a sheet")
-            check_limit(source, count := count + len(values), "cells")
-            if any(cells := list(map(_text, values))):
+            check_limit(source, count := count + len(row), "cells")
+            cells = [_text(cell.value) for cell in row]
+            # A formula that gave an empty text has a saved value, of the type str.
+            pairs = zip(row, twin, strict=False)
+            if any(b.data_type == "f" and a.value is None and a.data_type == "n" for a, b in pairs):
+                fault = f"{source}, row {number}: a formula has no saved value"
+                if not any(cells):
+                    raise InputError(f"{fault}; open the workbook in a spreadsheet program and save it")
+                if not has_warned:
+                    warn(f"{fault}, so its cell is read as empty; save the workbook in a spreadsheet program")
+                has_warned = True
+            if any(cells):
                 yield number, cells
 
 
@@ -91,7 +116,7 @@ def _text(value: object) -> str:
 def _faults(source: str) -> Iterator[None]:
     try:
         yield
-    except (InputError, MemoryError):
+    except (InputError, InputWarning, MemoryError):
         raise
     except Exception as error:  # openpyxl lets through whatever a damaged file causes.
         raise InputError(f"{source}: not a readable xlsx workbook ({error})") from error

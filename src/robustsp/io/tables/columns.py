@@ -1,0 +1,97 @@
+"""Long columns at speed: Arrow converts what it can, and Python sees each distinct cell once."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robustsp._support.arrays import Floats
+from robustsp._support.extras import require
+from robustsp.io.tables.cells import Table
+from robustsp.io.tables.numbers import duration_seconds
+
+# Arrow's errors derive from these. Where it declines, the careful way finds and describes the fault.
+ARROW_DECLINES = (ValueError, TypeError, OverflowError, NotImplementedError)
+
+
+def distinct(table: Table, column: int) -> tuple[Table, NDArray[Any]]:
+    """The rows in which a cell of the column first comes, and each row's index among those."""
+    if (array := table.arrow(column)) is not None:
+        with suppress(*ARROW_DECLINES):
+            coded = array.dictionary_encode(null_encoding="encode")
+            return _firsts(table, column, coded.dictionary.to_pylist(), np.asarray(coded.indices))
+    cells = table.cells(column)
+    if isinstance(cells, np.ndarray) and not (table.written and cells.dtype.kind == "f"):
+        _, first, codes = np.unique(cells, return_index=True, return_inverse=True)
+        return replace(table.take(first), written=None), codes
+    keys = cells if set(map(type, cells)) == {str} else table.texts(column)
+    numbers = {key: number for number, key in enumerate(dict.fromkeys(keys))}
+    codes = np.fromiter(map(numbers.__getitem__, keys), np.intp, len(keys))
+    return table.take(_first_rows(codes)), codes
+
+
+def _first_rows(codes: NDArray[Any]) -> NDArray[np.intp]:
+    return np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
+
+
+def _firsts(table: Table, column: int, cells: list[Any], codes: NDArray[Any]) -> tuple[Table, NDArray[Any]]:
+    firsts = table.take(_first_rows(codes))
+    return replace(firsts, cells=lambda at: cells if at == column else firsts.cells(at)), codes
+
+
+def distinct_texts(table: Table, columns: Sequence[int]) -> tuple[list[tuple[str, ...]], NDArray[Any]]:
+    """The combinations of texts in these columns, and each row's index among them."""
+    texts: list[tuple[str, ...]] = []
+    codes: NDArray[Any] = np.empty(0, np.intp)
+    for index, column in enumerate(columns):
+        firsts, own = distinct(table, column)
+        words = firsts.texts(column)
+        if index:
+            pairs, codes = np.unique(codes.astype(np.int64) * len(words) + own, return_inverse=True)
+            texts = [(*texts[pair // len(words)], words[pair % len(words)]) for pair in pairs.tolist()]
+        else:
+            texts, codes = [(word,) for word in words], own
+    return texts, codes
+
+
+def numbers(table: Table, column: int, *, durations: bool = False) -> Floats:
+    """Like `Table.numbers`. With `durations`, a column of those is read as seconds."""
+    if (array := table.arrow(column)) is not None:
+        with suppress(*ARROW_DECLINES):
+            if (values := _arrow_numbers(array, table, durations)) is not None:
+                return values
+    elif isinstance(table.cells(column), np.ndarray):
+        return table.numbers(column)
+    firsts, codes = distinct(table, column)
+    seconds = _seconds(firsts, column) if durations else None
+    return np.asarray((firsts.numbers(column) if seconds is None else seconds)[codes])
+
+
+def _arrow_numbers(array: Any, table: Table, durations: bool) -> Floats | None:
+    arrow, compute = require("pyarrow", "parquet"), require("pyarrow.compute", "parquet")
+    if durations and arrow.types.is_duration(array.type):
+        return np.asarray(array.to_numpy(zero_copy_only=False) / np.timedelta64(1, "s"))
+    if arrow.types.is_string(array.type) and not table.typed:
+        if table.decimal != "." and compute.any(compute.match_substring(array, ".")).as_py():
+            return None
+        array = compute.if_else(compute.equal(array, ""), None, array).cast("float64")
+    if arrow.types.is_integer(array.type) or arrow.types.is_floating(array.type):
+        return np.array(array.to_numpy(zero_copy_only=False), np.float64)
+    return None
+
+
+def _seconds(table: Table, column: int) -> Floats | None:
+    found = list(map(duration_seconds, table.cells(column)))
+    others = np.flatnonzero([value is None for value in found])
+    if len(others) == len(found):
+        return None
+    seconds = np.array(found, float)
+    seconds[others] = plain = table.take(others).numbers(column)
+    # A number that is not positive has no unit to get wrong, and may mark a gap.
+    if (plain > 0).any():
+        cause = "has a plain number among durations; write them all in one way"
+        raise table.error(int(others[(plain > 0).argmax()]), f"{table.header.describe(column)} {cause}")
+    return seconds

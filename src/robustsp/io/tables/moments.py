@@ -1,0 +1,119 @@
+"""Dates, weekdays and times of day in their usual spellings, by the clock as it is written."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import UTC, date, datetime, time
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robustsp._support.extras import require
+from robustsp.io.tables.columns import ARROW_DECLINES
+from robustsp.io.tables.numbers import GAPS
+
+DAY_SECONDS = 86_400
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+ORDERS = ("dmy", "mdy", "ymd")
+UNIX_TIME = re.compile(r"(1[0-8][0-9]{8})(?:[0-9]{3}|\.[0-9]+)?")
+
+_CLOCK = re.compile(
+    r"(?:^|(?<=[0-9])t|[ ,_]+)([0-9]{1,2})(?::([0-9]{2})(?::([0-9]{2})(?:[.,][0-9]+)?)?|(?= ?[ap]\.?m))"
+    r" ?(?:([ap])\.?m\.?)? ?(?:z|utc|gmt|[a-z]{1,3}[sde]t)? ?(?:[+-][0-9]{2}(?::?[0-9]{2})?)?$"
+)
+_PLAIN_DATES = ("%Y %m %d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%Y %b %d", "%d %b %y")
+_ORDERED_DATES = {"dmy": ("%d %m %Y", "%d %m %y"), "mdy": ("%m %d %Y", "%m %d %y"), "ymd": ("%y %m %d",)}
+
+
+class Moment(NamedTuple):
+    """A date's ordinal, a weekday from 0 for Monday, and seconds since midnight. Each is -1 if unknown."""
+
+    day: int = -1
+    weekday: int = -1
+    second: int = -1
+
+
+def weekday_of(word: str) -> int | None:
+    return next((day for day, name in enumerate(WEEKDAYS) if len(word) > 1 and name.startswith(word)), None)
+
+
+@lru_cache(2**15)
+def moment_of(text: str, order: str) -> Moment | None:
+    """None if the text is no moment, with day, month and year in this order where that is open."""
+    text = text.strip().casefold()
+    if text in GAPS or text == "nat":
+        return Moment()
+    if unix := UNIX_TIME.fullmatch(text):
+        return _whole(datetime.fromtimestamp(int(unix[1]), UTC))
+    if compact := re.fullmatch(r"([0-9]{8})[t _]?([0-9]{2})([0-9]{2})([0-9]{2})?z?", text):
+        text = "{} {}:{}:{}".format(*compact.groups("00"))
+    clock = _CLOCK.search(text)
+    second = _second(*clock.groups("")) if clock else -1
+    found = _date(text[: clock.start()] if clock else text, order)
+    if found is None or second is None:
+        return None
+    if second == DAY_SECONDS:
+        day, weekday, _ = found
+        return Moment(day + (day > 0), (weekday + 1) % 7 if weekday >= 0 else -1, 0)
+    return Moment(found.day, found.weekday, second)
+
+
+def _whole(moment: datetime) -> Moment:
+    return Moment(
+        moment.toordinal(), moment.weekday(), moment.hour * 3600 + moment.minute * 60 + moment.second
+    )
+
+
+def _second(hours: str, minutes: str, seconds: str, half: str) -> int | None:
+    hour, minute, second = int(hours), int(minutes or 0), int(seconds or 0)
+    if minute > 59 or second > 59 or (half and hour > 12):
+        return None
+    total = (hour % 12 + 12 * (half == "p") if half else hour) * 3600 + minute * 60 + second
+    return total if total <= DAY_SECONDS else None
+
+
+@lru_cache(2**12)
+def _date(text: str, order: str) -> Moment | None:
+    words = re.sub(r"(?<=[0-9])(?:st|nd|rd|th)\b|[-/.,_]", " ", text).replace("sept ", "sep ").split()
+    weekday = weekday_of(words[0]) if words else -1
+    if weekday is not None and len(words) <= 1:
+        return Moment(weekday=weekday)
+    text = re.sub(r"^([0-9]{4})([0-9]{2})([0-9]{2})$", r"\1 \2 \3", " ".join(words[weekday is not None :]))
+    for form in (*_PLAIN_DATES, *_ORDERED_DATES[order]):
+        with suppress(ValueError):
+            return _whole(datetime.strptime(text, form))._replace(second=-1)
+    return None
+
+
+def as_array(moments: Iterable[Moment]) -> NDArray[np.int32]:
+    """A row for each of the three fields, and a column for each moment."""
+    return np.array(list(moments), np.int32).reshape(-1, 3).T
+
+
+def arrow_moments(array: Any) -> NDArray[np.int32] | None:
+    """The same for an Arrow column of timestamps, or of text in the ISO form without a zone."""
+    if array is None or array.null_count:
+        return None
+    types, compute = require("pyarrow", "parquet").types, require("pyarrow.compute", "parquet")
+    with suppress(*ARROW_DECLINES):
+        is_text = types.is_string(array.type) or types.is_large_string(array.type)
+        if is_text and (compute.min(compute.binary_length(array)).as_py() or 0) >= len("2014-08-01T07:00"):
+            array = array.cast("timestamp[us]")
+        if types.is_timestamp(array.type):
+            local = compute.local_timestamp(array) if array.type.tz else array
+            seconds = np.asarray(local).view(np.int64) // 1000 ** ("s", "ms", "us", "ns").index(
+                array.type.unit
+            )
+            moments = np.empty((3, len(array)), np.int32)
+            days = seconds // DAY_SECONDS
+            moments[0], moments[2] = days + date(1970, 1, 1).toordinal(), seconds - days * DAY_SECONDS
+            moments[1] = (moments[0] - 1) % 7
+            if len(array) and moments[0].min() > 0 and moments[0].max() <= date.max.toordinal():
+                return moments
+    return None
+
+
+def time_of(second: int) -> time:
+    return time(second // 3600, second // 60 % 60, second % 60)
