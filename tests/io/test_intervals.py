@@ -10,7 +10,7 @@ from sources import EXAMPLES, file, read, with_warnings
 from robustsp import InputError, read_graph, read_scenarios
 from robustsp.cli.network import add_network_arguments, add_scenario_arguments, load_with_scenarios
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*matched 100%")
 
 NETWORK = "link_id,from,to,length_km\nA,s,a,1\nB,a,t,2\n"
 SEEN = [("s", "a", 10, 30), ("a", "t", 5, 7)]
@@ -143,6 +143,7 @@ def test_an_arc_with_no_observation(fallback, cost):
     found, warnings = with_warnings(read, network, observations=file(seen), unobserved=fallback)
     assert found == [("s", "a", 3, 3), ("a", "t", cost, cost)]
     assert "line 2: 'Z' is no arc of the network; skipped 1" in warnings[0]
+    assert "matched 50% of 2 rows, and 50% of 2 arcs" in warnings[0]
     assert "1 arc(s) have no observation" in warnings[1]
 
 
@@ -166,8 +167,8 @@ def test_observations_that_cannot_be_joined(network, seen, message):
         read(network, observations=file(seen))
 
 
-def test_either_direction_observes_an_undirected_link():
-    found = read("from,to\ns,t\n", observations=file("from,to,time\nt,s,3\ns,t,5\n"), undirected=True)
+def test_a_direction_without_readings_takes_those_of_the_other():
+    found = read("from,to\ns,t\n", observations=file("from,to,time\nt,s,3\nt,s,5\n"), undirected=True)
     assert found == [("s", "t", 3, 5), ("t", "s", 3, 5)]
 
 

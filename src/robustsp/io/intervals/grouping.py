@@ -78,7 +78,8 @@ def _numbers(parts: list[Observations], is_chosen: bool, is_filtered: bool) -> N
     else:
         counts = np.bincount(arcs)
         is_even = len(set(counts[counts > 0].tolist())) == 1 and not (is_filtered and counts.max() > 1)
-        if is_even and (stamps is None or len(np.unique(stamps)) > counts.max()):
+        # Times that few arcs share do not tell which readings belong together.
+        if is_even and (stamps is None or len(np.unique(stamps)) > min(2 * counts.max(), len(arcs) - 1)):
             stamps = np.empty(len(arcs), np.intp)
             stamps[np.argsort(arcs, kind="stable")] = np.arange(len(arcs)) % counts.max()
         if stamps is None:

@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
+from functools import cache
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -68,7 +69,7 @@ class Join:
 
     def __init__(self, targets: Targets) -> None:
         self.targets = targets
-        self._indexes: dict[int, dict[Any, list[int]]] = {}
+        self._index = cache(self._make_index)
         self._is_matched = np.zeros(len(targets.tail) + len(targets.attributes.both_ways), bool)
         self._rows = self._strays = 0
         self._first_stray = ""
@@ -80,8 +81,24 @@ class Join:
 
         return key_columns(table, self.targets.attributes, options, begins_with_ends)
 
-    def match(self, table: Table, columns: list[int]) -> Matches:
-        matches = self._matches(table, columns)
+    def lists_parallel_links(self, tables: Iterable[Table], columns: list[int]) -> bool:
+        """Whether ends cannot tell all links apart, but the rows list the links in their order."""
+        if len(columns) == 1 or all(len(arcs) == 1 for arcs in self._index(len(columns)).values()):
+            return False
+        links, start = self._link_keys(len(columns)), 0
+        for table in tables:
+            keys, codes = distinct_texts(table, columns)
+            if [keys[code] for code in codes.tolist()] != links[start : start + table.size]:
+                return False
+            start += table.size
+        return start == len(links)
+
+    def match(self, columns: list[int], start: int | None, table: Table, rows: NDArray[np.intp]) -> Matches:
+        """`table` holds these `rows` of a batch. If rows list the links in order, the batch has a `start`."""
+        if start is None:
+            matches = self._matches(table, columns)
+        else:
+            matches = Matches(np.arange(table.size), (start + rows).astype(np.int32))
         strays = np.flatnonzero(np.bincount(matches.rows, minlength=table.size) == 0)
         if len(strays) and not self._first_stray:
             (key,), _ = distinct_texts(table.take(strays[:1]), columns)
@@ -128,8 +145,6 @@ class Join:
             return Matches(np.arange(table.size), arcs[codes])
         counts = sizes[codes]
         if len(columns) > 1 and sizes.max() > 1:
-            if [keys[code] for code in codes.tolist()] == self._link_keys(len(columns)):
-                return Matches(np.arange(table.size), np.arange(table.size, dtype=np.int32))
             row = int((counts > 1).argmax())
             cause = f"{counts[row]} parallel arcs lead from {keys[codes[row]][0]} to {keys[codes[row]][1]}"
             raise table.error(row, f"{cause}; join by id, with {named('id')} and {named('join')}")
@@ -139,14 +154,12 @@ class Join:
 
     def _arcs_of(self, key: tuple[str, ...]) -> list[int]:
         """An id speaks of both directions of its link, and a pair of ends of one."""
-        if len(key) not in self._indexes:
-            self._indexes[len(key)] = self._index(len(key))
-        index = self._indexes[len(key)]
+        index = self._index(len(key))
         if len(key) == 1 and key not in index:
             key = (without_decimals(bare_id(key[0])),)
         return index.get(key, [])
 
-    def _index(self, width: int) -> dict[Any, list[int]]:
+    def _make_index(self, width: int) -> dict[Any, list[int]]:
         keys = self._link_keys(width)
         backwards = [
             (*keys[link][1::-1], *keys[link][2:]) for link in self.targets.attributes.both_ways.tolist()

@@ -3,7 +3,8 @@
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from functools import cache, partial
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +26,9 @@ from robustsp.io.tables.cells import Table
 from robustsp.io.tables.column_names import USUAL
 from robustsp.io.tables.columns import distinct_texts, numbers
 from robustsp.io.tables.units import PACES
+
+# Takes the rows of a batch that are kept, as a table and as their numbers.
+Matcher: TypeAlias = Callable[[Table, NDArray[np.intp]], Matches]
 
 
 @dataclass(frozen=True)
@@ -58,16 +62,15 @@ class Reader:
             self.selection.calendar.orders = (options.date_order,)
         self.gaps = [checked_number(gap, "missing", -np.inf) for gap in as_list(options.missing)]
         self.kept: list[Observations] = []
-        self._waiting: list[tuple[Table, Plan, Callable[[Table, Any], Matches]]] = []
+        self._waiting: list[tuple[Table, Plan, Matcher]] = []
         self._doubt: UnsettledError | None = None
         self._cells = self._skipped = self._zeros = 0
 
     def read(self, sources: Any, join: Join, network: str = "") -> list[Observations]:
         options = self.options
         files = [(item, file) for item, one in enumerate(as_list(sources)) for file in expand(one, network)]
-        sheet = options.observed_sheet or (
-            options.sheet if options.unused.sheet and _has_book(files) else None
-        )
+        # `sheet` is the network's, unless that is no workbook.
+        sheet = cache(lambda: options.observed_sheet or (options.sheet if options.unused.sheet else None))
         ids, name = set(join.targets.attributes.ids or ()), ""
         with one_by_one([file for _, file in files]) as each:
             for number, file in enumerate(each):
@@ -81,17 +84,20 @@ class Reader:
     def _read_one(self, batches: Batches, join: Join, position: tuple[int, int]) -> str:
         first = next(batches(None))
         keys = join.key_columns(first, self.options)
-        plan = make_plan(
-            first, keys, lambda: join.repeats(batches(keys), keys), self.selection, self.options, self.purpose
-        )
-        plan.position = position
+        is_in_order = join.lists_parallel_links(batches(keys), keys)
+
+        def is_long() -> bool:
+            return not is_in_order and join.repeats(batches(keys), keys)
+
+        plan = make_plan(first, keys, is_long, self.selection, self.options, self.purpose)
+        plan.position, start = position, 0
         del first
         for table in batches(plan.needed()):
-            self.add(table, plan, lambda kept, _: join.match(kept, keys))
+            self.add(table, plan, partial(join.match, keys, start if is_in_order else None))
+            start += table.size
         return plan.header.source
 
-    def add(self, table: Table, plan: Plan, match: Callable[[Table, Any], Matches]) -> None:
-        """`match` takes the rows that are kept, as a table and as their numbers."""
+    def add(self, table: Table, plan: Plan, match: Matcher) -> None:
         calendar = self.selection.calendar
         orders = calendar.orders
         try:
@@ -105,10 +111,17 @@ class Reader:
             for batch in waiting:
                 self.add(*batch)
 
-    def _take(
-        self, table: Table, plan: Plan, match: Callable[[Table, Any], Matches], dated: bool = True
-    ) -> None:
-        moments = self._moments(table, plan) if dated else None
+    def _take(self, table: Table, plan: Plan, match: Matcher) -> None:
+        moments = self._moments(table, plan)
+        if moments is None or not any(self.selection.needs):
+            self._keep(table, plan, match, moments)
+            return
+        for part, own in plan.by_heading(moments):
+            if lack := self.selection.lacks(own):
+                raise table.header.error(f"{lack}; name its columns with {named('timestamp')}")
+            self._keep(table, part, match, own)
+
+    def _keep(self, table: Table, plan: Plan, match: Matcher, moments: Moments | None) -> None:
         chosen = self.selection.rows(table, plan.tested, moments if any(self.selection.needs) else None)
         if not len(chosen) or not plan.observed:
             return
@@ -125,14 +138,11 @@ class Reader:
         if not plan.time or not table.size:
             return None
         try:
-            moments = self.selection.calendar.of_rows(table, plan.time)
+            return self.selection.calendar.of_rows(table, plan.time)
         except InputError as error:
             if isinstance(error, UnsettledError) or any(self.selection.needs) or self.options.given.timestamp:
                 raise
             return None
-        if lack := self.selection.lacks(moments):
-            raise table.header.error(f"{lack}; name its columns with {named('timestamp')}")
-        return moments
 
     def _times(self, table: Table, plan: Plan, rows: NDArray[np.intp], arcs: NDArray[Any]) -> Floats:
         unit = plan.speed_unit
@@ -162,7 +172,7 @@ class Reader:
         if self._doubt and any(self.selection.needs):
             raise InputError(str(self._doubt))
         for batch in self._waiting:
-            self._take(*batch, dated=False)
+            self._keep(*batch, None)
         self.selection.conclude(source)
         if join:
             join.conclude(source)
@@ -171,12 +181,6 @@ class Reader:
         if self._skipped:
             warn(f"{source}: skipped {self._skipped:,} gap(s) among {self._cells:,} observations")
         return self.kept
-
-
-def _has_book(files: list[tuple[int, Any]]) -> bool:
-    return any(
-        str(file).lower().endswith(".xlsx") for _, file in files if isinstance(file, str | os.PathLike)
-    )
 
 
 def own_observations(links: Links, options: Options) -> tuple[Links, list[Observations]]:

@@ -1,14 +1,16 @@
 """What each column of a table of observations is for, decided from its first rows."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from robustsp._support.messages import named
 from robustsp.errors import InputError
 from robustsp.io.intervals.observed_columns import observed_columns, speed_unit_of
 from robustsp.io.intervals.selection import Selection
-from robustsp.io.intervals.time_columns import Moments, find_time_columns
+from robustsp.io.intervals.time_columns import Moments
 from robustsp.io.options import Options
 from robustsp.io.options.group import Names
 from robustsp.io.tables.cells import Table
@@ -39,6 +41,17 @@ class Plan:
     headings: Moments | None = None
     # Which of the user's sources this is from, and which of all the files it is.
     position: tuple[int, int] = (0, 0)
+
+    def by_heading(self, moments: Moments) -> Iterator[tuple["Plan", Moments]]:
+        """Where rows give the day and headings the hour, or the reverse, each column is chosen by itself."""
+        if self.headings is None:
+            yield self, moments
+            return
+        for column, heading in zip(self.observed, self.headings.T, strict=True):
+            yield (
+                replace(self, observed=[column], headings=None),
+                np.where(moments < 0, heading[:, None], moments),
+            )
 
     def needed(self) -> set[int]:
         return {*self.arc_key, *self.observed, *self.tested, *self.time, *self.scenario_key}
@@ -78,7 +91,7 @@ def make_plan(
 
 def _find_times(plan: Plan, table: Table, selection: Selection) -> None:
     header = plan.header
-    plan.time = plan.time or find_time_columns(table, {*plan.arc_key, *plan.observed})
+    plan.time = plan.time or selection.calendar.columns(table, frozenset(plan.arc_key + plan.observed))
     names = [header.names[column] for column in plan.observed]
     if not all(name and any(moment_of(name, order) for order in ORDERS) for name in names):
         return
@@ -86,9 +99,7 @@ def _find_times(plan: Plan, table: Table, selection: Selection) -> None:
     if fault is not None:
         raise selection.calendar.error(f"{header.source}: the heading {names[fault]!r}", names[fault])
     plan.headings = moments
-    if not any(selection.needs):
-        return
-    if plan.time and selection.lacks(moments):
+    if not any(selection.needs) or (plan.time and selection.lacks(moments)):
         return
     if lack := selection.lacks(moments):
         raise header.error(f"{lack}, which the headings do not give")

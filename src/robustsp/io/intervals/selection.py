@@ -87,7 +87,7 @@ class Selection:
             )
         if self._undated:
             warn(f"{source}: skipped {self._undated:,} row(s) that do not say when they were taken")
-        if self.calendar.unix_sources and any(self.needs):
+        if self.calendar.has_unix_times and any(self.needs):
             warn(f"{source}: its times count seconds since 1970, so days and hours are those of UTC")
 
     def _coverage(self) -> list[str]:

@@ -3,14 +3,14 @@
 import glob
 import os
 import re
-import sys
 import warnings
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from robustsp._support.messages import warn
+from robustsp._support.progress import progress
 from robustsp.errors import InputError
 from robustsp.io.files.opening import is_file, open_file
 from robustsp.io.intervals.json_observations import is_json, json_batches
@@ -60,7 +60,9 @@ def _is_same(path: str, other: str) -> bool:
 
 
 @contextmanager
-def open_batches(source: Any, options: Options, ids: Collection[str], sheet: str | None) -> Iterator[Batches]:
+def open_batches(
+    source: Any, options: Options, ids: Collection[str], sheet: Callable[[], str | None]
+) -> Iterator[Batches]:
     if not is_file(source):
         yield whole(side_table(source, options, _ROLES))
         return
@@ -74,15 +76,13 @@ def one_by_one(files: list[Any]) -> Iterator[Iterator[Any]]:
     if len(files) < 2:
         yield iter(files)
         return
-    from tqdm import tqdm
-
-    is_shown = sys.stderr is not None and sys.stderr.isatty()
     alike: dict[str, list[Any]] = {}
 
     def each() -> Iterator[Any]:
-        for file in bar:
+        for file in files:
             yield file
             note(str(file) if is_file(file) else "")
+            advance(1)
 
     def note(name: str) -> None:
         for warning in caught:
@@ -90,7 +90,7 @@ def one_by_one(files: list[Any]) -> Iterator[Iterator[Any]]:
         caught.clear()
 
     with (
-        tqdm(files, "reading", unit="file", delay=0.5, leave=False, disable=not is_shown) as bar,
+        progress("reading", len(files), "file") as advance,
         warnings.catch_warnings(record=True) as caught,
     ):
         warnings.simplefilter("always")

@@ -1,7 +1,7 @@
 """Which columns say when a reading was taken, and what they say."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Hashable
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
@@ -20,6 +20,8 @@ Moments: TypeAlias = NDArray[np.int32]
 
 _NAMES = re.compile(r".*(?:stamp|date|day|dayofweek).*|(?:start|local|utc|unix)?(?:time|hour)|ts|epoch|clock")
 _HOURS = {"hour", "hourofday", "hod", "hr"}
+# Unless its name says otherwise, a column that begins so holds numbers or durations.
+_AMOUNT = re.compile(r"[0-9]+(?:\.[0-9]+)?|0?0:(?!00:00)[0-9]{2}:[0-9.]+")
 _SAMPLE_ROWS = 20
 
 
@@ -45,7 +47,7 @@ def kind_of(table: Table, column: int) -> tuple[bool, bool, bool]:
     name = table.header.names[column]
     is_named = _NAMES.fullmatch(plain(name)) or plain(name) in _HOURS
     for text in sample(table, column):
-        if not is_named and text.replace(".", "", 1).isdecimal():
+        if not is_named and _AMOUNT.fullmatch(text):
             break
         found = next(filter(None, (moment_of(_spelled(name, text), order) for order in ORDERS)), None)
         if found != Moment():
@@ -86,10 +88,18 @@ class Calendar:
     """Reads the moments of all the tables of one reading, which share their order of day and month."""
 
     orders: tuple[str, ...] = ORDERS
-    unix_sources: list[str] = field(default_factory=list)
+    has_unix_times: bool = False
+    _found: dict[Hashable, list[int]] = field(default_factory=dict)
+
+    def columns(self, table: Table, taken: frozenset[int]) -> list[int]:
+        """Files with the same header have the same columns of time."""
+        key = (*table.header.names, taken)
+        if not (table.header.present and self._found.get(key)):
+            self._found[key] = find_time_columns(table, taken)
+        return self._found[key]
 
     def of_rows(self, table: Table, columns: list[int]) -> Moments:
-        """The first column that has a day gives it, and the last that has a time of day gives that."""
+        """The first column that has days gives them. If it has no time but midnight, another gives the time."""
         names = {plain(table.header.names[column]): column for column in columns}
         groups = [[column] for column in columns]
         for parts in (("year", "month", "day"), (*(_HOURS & names.keys()), "minute")):
@@ -98,7 +108,7 @@ class Calendar:
                 groups = [joined, *(group for group in groups if group[0] not in joined)]
         moments, *others = sorted((self._group(table, group) for group in groups), key=_lacks_days)
         for other in others:
-            if other[2].max(initial=-1) > 0 or moments[2].max(initial=-1) < 0:
+            if moments[2].max(initial=-1) <= 0 <= other[2].max(initial=-1):
                 moments[2] = other[2]
         if len(groups) == 1 and moments[2].max(initial=-1) >= 0:
             # Some programs write midnight as the date alone.
@@ -115,7 +125,7 @@ class Calendar:
         else:
             texts = [_spelled(name, text) for (text,) in keys]
         if texts and UNIX_TIME.fullmatch(texts[0]):
-            self.unix_sources.append(table.header.source)
+            self.has_unix_times = True
         found, fault = self.of_texts(texts)
         if fault is None:
             return found[:, codes]

@@ -5,15 +5,15 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
+from importlib.util import find_spec
 from itertools import chain, islice
 from typing import Any, TypeAlias
 
-from robustsp._support.extras import require
 from robustsp.io.files.limits import LIMITS, check_limit
 from robustsp.io.files.opening import File
 from robustsp.io.options import Options
+from robustsp.io.tables.arrow import ARROW_DECLINES, pyarrow
 from robustsp.io.tables.cells import Table
-from robustsp.io.tables.columns import ARROW_DECLINES
 from robustsp.io.tables.delimited import checked_lines, delimited_rows, split_lines
 from robustsp.io.tables.frames import parquet_batches
 from robustsp.io.tables.header_detection import Rows
@@ -24,18 +24,23 @@ Batches: TypeAlias = Callable[[Collection[int] | None], Iterator[Table]]
 
 BLOCK_CHARACTERS = 2**22
 _BATCH_CELLS = 2**18
+# A smaller file is read before pyarrow is imported.
+SMALL_BYTES = 2**14
 
 
 def whole(table: Table) -> Batches:
     return lambda _: iter([table])
 
 
-def file_batches(file: File, options: Options, roles: tuple[str, ...], sheet: str | None) -> Batches:
+def file_batches(
+    file: File, options: Options, roles: tuple[str, ...], sheet: Callable[[], str | None]
+) -> Batches:
     kind, decimal = kind_of(file), options.decimal
     if kind == "parquet":
         return lambda columns: (replace(each, decimal=decimal) for each in parquet_batches(file, columns))
-    if kind == "xlsx" or file.bytes().seek(0, io.SEEK_END) <= BLOCK_CHARACTERS:
-        return whole(side_table(file, options, roles, sheet))
+    size = file.bytes().seek(0, io.SEEK_END)
+    if kind == "xlsx" or size <= (SMALL_BYTES if _has_pyarrow() else BLOCK_CHARACTERS):
+        return whole(side_table(file, options, roles, sheet() if kind == "xlsx" else None))
     rows = delimited_rows(file, side_options(options), side_file=True)
     if not rows.first_line:
         return whole(collect(rows, decimal))
@@ -44,7 +49,16 @@ def file_batches(file: File, options: Options, roles: tuple[str, ...], sheet: st
         settled: dict[int, str] = {}
         return (replace(table, settled=settled) for table in _text_batches(file, rows, decimal))
 
-    return batches
+    if size > BLOCK_CHARACTERS:
+        return batches
+    tables = list(batches(None))
+    return lambda _: iter(tables)
+
+
+def _has_pyarrow() -> bool:
+    with suppress(ImportError, ValueError):
+        return find_spec("pyarrow") is not None
+    return False
 
 
 def _text_batches(file: File, rows: Rows, decimal: str | None) -> Iterator[Table]:
@@ -85,16 +99,20 @@ def arrow_block(block: str, rows: Rows, line: int, decimal: str | None) -> Table
     if '"' in block and (block.count('"') % 2 or ' "' in block):
         return None
     with suppress(ImportError, *ARROW_DECLINES):
-        csv, compute = require("pyarrow.csv", "parquet"), require("pyarrow.compute", "parquet")
+        csv, compute = pyarrow("csv"), pyarrow("compute")
         names, data = list(map(str, range(len(rows.header.names)))), block.encode()
         parsed = csv.read_csv(
-            require("pyarrow", "parquet").BufferReader(data),
+            pyarrow().BufferReader(data),
             csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
             csv.ParseOptions(delimiter=rows.delimiter),
             csv.ConvertOptions(column_types=dict.fromkeys(names, "string")),
         )
-        arrow = cache(lambda column: compute.utf8_trim_whitespace(parsed.column(column).combine_chunks()))
-        has_blank_row = all(compute.index(arrow(at), "").as_py() >= 0 for at in range(len(names)))
+        arrow = cache(
+            lambda column: compute.utf8_trim_whitespace(pyarrow().concat_arrays(parsed.column(column).chunks))
+        )
+        has_blank_row = all(
+            not compute.min(compute.binary_length(arrow(at))).as_py() for at in range(len(names))
+        )
         if parsed.num_rows == _line_count(block) and not has_blank_row:
             return Table(
                 rows.header,

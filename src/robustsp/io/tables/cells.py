@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from robustsp._support.arrays import Floats
 from robustsp._support.messages import named
 from robustsp.errors import InputError
+from robustsp.io.tables.arrow import take
 from robustsp.io.tables.column_names import USUAL, Header
 from robustsp.io.tables.escaping import unescape_cell
 from robustsp.io.tables.numbers import AMBIGUOUS, evident_marks, parse
@@ -64,7 +65,7 @@ class Table:
             size=len(rows),
             cells=lambda column: pick(self.cells(column)),
             place=lambda row: place(int(rows[row])),
-            arrow=lambda column: None if (array := self.arrow(column)) is None else array.take(rows),
+            arrow=lambda column: None if (array := self.arrow(column)) is None else take(array, rows),
             written=written and (lambda column: pick(written(column))),
         )
 

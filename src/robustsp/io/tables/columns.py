@@ -9,12 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robustsp._support.arrays import Floats
-from robustsp._support.extras import require
+from robustsp.io.tables.arrow import ARROW_DECLINES, floats, pyarrow, view
 from robustsp.io.tables.cells import Table
 from robustsp.io.tables.numbers import duration_seconds
-
-# Arrow's errors derive from these. Where it declines, the careful way finds and describes the fault.
-ARROW_DECLINES = (ValueError, TypeError, OverflowError, NotImplementedError)
 
 
 def distinct(table: Table, column: int) -> tuple[Table, NDArray[Any]]:
@@ -22,7 +19,7 @@ def distinct(table: Table, column: int) -> tuple[Table, NDArray[Any]]:
     if (array := table.arrow(column)) is not None:
         with suppress(*ARROW_DECLINES):
             coded = array.dictionary_encode(null_encoding="encode")
-            return _firsts(table, column, coded.dictionary.to_pylist(), np.asarray(coded.indices))
+            return _firsts(table, column, coded.dictionary.to_pylist(), view(coded.indices, np.int32))
     cells = table.cells(column)
     if isinstance(cells, np.ndarray) and not (table.written and cells.dtype.kind == "f"):
         _, first, codes = np.unique(cells, return_index=True, return_inverse=True)
@@ -71,15 +68,18 @@ def numbers(table: Table, column: int, *, durations: bool = False) -> Floats:
 
 
 def _arrow_numbers(array: Any, table: Table, durations: bool) -> Floats | None:
-    arrow, compute = require("pyarrow", "parquet"), require("pyarrow.compute", "parquet")
+    arrow, compute = pyarrow(), pyarrow("compute")
     if durations and arrow.types.is_duration(array.type):
-        return np.asarray(array.to_numpy(zero_copy_only=False) / np.timedelta64(1, "s"))
+        return floats(array.cast("int64")) / (np.timedelta64(1, "s") / np.timedelta64(1, array.type.unit))
     if arrow.types.is_string(array.type) and not table.typed:
         if table.decimal != "." and compute.any(compute.match_substring(array, ".")).as_py():
             return None
-        array = compute.if_else(compute.equal(array, ""), None, array).cast("float64")
+        array = compute.if_else(
+            compute.binary_length(array).cast("bool"), array, arrow.nulls(len(array), array.type)
+        )
+        array = array.cast("float64")
     if arrow.types.is_integer(array.type) or arrow.types.is_floating(array.type):
-        return np.array(array.to_numpy(zero_copy_only=False), np.float64)
+        return floats(array)
     return None
 
 

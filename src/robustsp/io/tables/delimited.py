@@ -45,7 +45,11 @@ def _delimiter(file: File, options: Options) -> str:
     if sample and (hint := _EXCEL_HINT.fullmatch(sample[0])):
         return hint[1]
     known = known_names(options)
-    return max(_DELIMITERS, key=lambda delimiter: _fit(sample, delimiter, known))
+    text = "".join(sample)
+    present = [sign for sign in _DELIMITERS if sign in text or sign == "," or (sign == " " and "\t" in text)]
+    if len(present) == 1:
+        return present[0]
+    return max(present, key=lambda delimiter: _fit(sample, delimiter, known))
 
 
 def _fit(sample: list[str], delimiter: str, known: set[str]) -> tuple[bool, bool, bool, int]:

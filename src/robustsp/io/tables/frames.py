@@ -8,13 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from robustsp._support.extras import require
 from robustsp.errors import InputError
 from robustsp.io.files.limits import check_limit
 from robustsp.io.files.opening import File
+from robustsp.io.tables.arrow import ARROW_DECLINES, pyarrow
 from robustsp.io.tables.cells import Column, Table
 from robustsp.io.tables.column_names import Header
-from robustsp.io.tables.columns import ARROW_DECLINES
 
 BATCH_CELLS = 2**19
 
@@ -33,7 +32,7 @@ def parquet_table(file: File) -> Table:
 
 def parquet_batches(file: File, columns: Collection[int] | None) -> Iterator[Table]:
     """At least one table. Only these columns are decoded, and the others are empty."""
-    arrow = require("pyarrow", "parquet")
+    arrow = pyarrow()
     with _parquet_faults(file.name):
         reader = _parquet_reader(file, buffer_size=2**16, pre_buffer=False)
         names, start = reader.schema_arrow.names, 0
@@ -53,7 +52,7 @@ def parquet_batches(file: File, columns: Collection[int] | None) -> Iterator[Tab
 
 
 def _parquet_reader(file: File, **options: Any) -> Any:
-    reader = require("pyarrow.parquet", "parquet").ParquetFile(file.bytes(), **options)
+    reader = pyarrow("parquet").ParquetFile(file.bytes(), **options)
     facts = reader.metadata
     groups = [facts.row_group(index) for index in range(facts.num_row_groups)]
     rows = max(facts.num_rows, sum(group.num_rows for group in groups))
@@ -69,7 +68,7 @@ def _parquet_faults(source: str) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except (OSError, ValueError, OverflowError, require("pyarrow", "parquet").ArrowException) as error:
+    except (OSError, ValueError, OverflowError, pyarrow().ArrowException) as error:
         raise InputError(f"{source}: not a readable Parquet table ({error})") from error
 
 
@@ -120,7 +119,7 @@ def _pandas_table(frame: Any) -> Table:
         return [None if gap else value for value, gap in zip(series.tolist(), series.isna(), strict=True)]
 
     table = _table("the frame", [*frame.columns, *levels], len(frame), cells)
-    return _with_arrow(table, lambda column: require("pyarrow", "parquet").array(columns[column]))
+    return _with_arrow(table, lambda column: pyarrow().array(columns[column]))
 
 
 def _with_arrow(table: Table, convert: Callable[[int], Any]) -> Table:
@@ -140,7 +139,7 @@ def _polars(series: Any) -> Column:
 
 
 def _arrow_table(source: str, table: Any, start: int = 0) -> Table:
-    types = require("pyarrow", "parquet").types
+    types = pyarrow().types
 
     def cells(column: int) -> Column:
         values = table.column(column)

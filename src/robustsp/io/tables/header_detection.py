@@ -57,9 +57,9 @@ def split_header(source: str, rows: Iterator[Row], options: Options, *, side_fil
                 f"say which with {named('header', True)} or {named('header', False)}"
             )
         found = start
-    if found is None and side_file and not _has_number(cells[start]) and count_known(cells[start], known):
-        below = cells[start + 1 : start + 2]
-        found = start if any(duration_seconds(cell) is not None for cell in chain(*below)) else None
+    is_unnamed = found is None or not count_known(cells[found], known)
+    if side_file and is_unnamed and _heads_durations(cells[start], cells[start + 1 : start + 2], known):
+        found = start
     if found is None and _counts_from_zero(cells[start]) and not side_file:
         if stated is None:
             warn(
@@ -121,6 +121,16 @@ def _heads_numbers(row: list[str], below: list[list[str]], known: set[str]) -> b
         and all(plain(row[column]) in known for column in words)
         and all(column < len(other) and is_number(other[column]) for column in words for other in below)
     )
+
+
+def _heads_durations(row: list[str], below: list[list[str]], known: set[str]) -> bool:
+    """Whether a row with a known name stands right above cells like 0:04:30, which count as no numbers."""
+    is_heading = count_known(row, known) and not _has_number(row) and not _has_duration(row)
+    return bool(is_heading) and any(map(_has_duration, below))
+
+
+def _has_duration(row: list[str]) -> bool:
+    return any(duration_seconds(cell) is not None for cell in row)
 
 
 def _names_text_labels(row: list[str], below: list[list[str]], known: set[str]) -> bool:

@@ -10,8 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from robustsp._support.extras import require
-from robustsp.io.tables.columns import ARROW_DECLINES
+from robustsp.io.tables.arrow import ARROW_DECLINES, pyarrow, view
 from robustsp.io.tables.numbers import GAPS
 
 DAY_SECONDS = 86_400
@@ -19,6 +18,7 @@ WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", 
 ORDERS = ("dmy", "mdy", "ymd")
 UNIX_TIME = re.compile(r"(1[0-8][0-9]{8})(?:[0-9]{3}|\.[0-9]+)?")
 
+_EPOCH, _LAST = date(1970, 1, 1).toordinal(), date.max.toordinal()
 _CLOCK = re.compile(
     r"(?:^|(?<=[0-9])t|[ ,_]+)([0-9]{1,2})(?::([0-9]{2})(?::([0-9]{2})(?:[.,][0-9]+)?)?|(?= ?[ap]\.?m))"
     r" ?(?:([ap])\.?m\.?)? ?(?:z|utc|gmt|[a-z]{1,3}[sde]t)? ?(?:[+-][0-9]{2}(?::?[0-9]{2})?)?$"
@@ -39,9 +39,13 @@ def weekday_of(word: str) -> int | None:
     return next((day for day, name in enumerate(WEEKDAYS) if len(word) > 1 and name.startswith(word)), None)
 
 
-@lru_cache(2**15)
 def moment_of(text: str, order: str) -> Moment | None:
     """None if the text is no moment, with day, month and year in this order where that is open."""
+    return _moment(text, ORDERS[0] if text[:4].isdecimal() else order)
+
+
+@lru_cache(2**16)
+def _moment(text: str, order: str) -> Moment | None:
     text = text.strip().casefold()
     if text in GAPS or text == "nat":
         return Moment()
@@ -96,23 +100,37 @@ def arrow_moments(array: Any) -> NDArray[np.int32] | None:
     """The same for an Arrow column of timestamps, or of text in the ISO form without a zone."""
     if array is None or array.null_count:
         return None
-    types, compute = require("pyarrow", "parquet").types, require("pyarrow.compute", "parquet")
+    types, compute = pyarrow().types, pyarrow("compute")
     with suppress(*ARROW_DECLINES):
         is_text = types.is_string(array.type) or types.is_large_string(array.type)
         if is_text and (compute.min(compute.binary_length(array)).as_py() or 0) >= len("2014-08-01T07:00"):
             array = array.cast("timestamp[us]")
         if types.is_timestamp(array.type):
             local = compute.local_timestamp(array) if array.type.tz else array
-            seconds = np.asarray(local).view(np.int64) // 1000 ** ("s", "ms", "us", "ns").index(
-                array.type.unit
-            )
-            moments = np.empty((3, len(array)), np.int32)
-            days = seconds // DAY_SECONDS
-            moments[0], moments[2] = days + date(1970, 1, 1).toordinal(), seconds - days * DAY_SECONDS
-            moments[1] = (moments[0] - 1) % 7
-            if len(array) and moments[0].min() > 0 and moments[0].max() <= date.max.toordinal():
-                return moments
+            per_second = 1000 ** ("s", "ms", "us", "ns").index(array.type.unit)
+            return _from_ticks(view(local, np.int64), per_second)
     return None
+
+
+def _from_ticks(ticks: NDArray[np.int64], per_second: int) -> NDArray[np.int32] | None:
+    per_day = per_second * DAY_SECONDS
+    if (
+        not len(ticks)
+        or int(ticks.min()) // per_day <= -_EPOCH
+        or int(ticks.max()) // per_day > _LAST - _EPOCH
+    ):
+        return None
+    # In place and without remainders, which are slow. Seconds wrap in 32 bits, but their difference is right.
+    day, weekday, second = moments = np.empty((3, len(ticks)), np.int32)
+    np.floor_divide(ticks, per_day, out=day, casting="unsafe")
+    np.floor_divide(ticks, per_second, out=second, casting="unsafe")
+    second -= np.multiply(day, DAY_SECONDS, out=weekday)
+    day += _EPOCH - 1
+    np.floor_divide(day, 7, out=weekday)
+    weekday *= -7
+    weekday += day
+    day += 1
+    return moments
 
 
 def time_of(second: int) -> time:
