@@ -269,6 +269,12 @@ def test_coordinates_named_after_the_ends(names):
     assert parts_of(graph).geometry.coordinates.tolist() == [[10.1, 56.1], [10.2, 56.2]]
 
 
+def test_coordinates_stay_with_their_nodes_when_a_row_is_turned_round():
+    table = "a,b,a_x,a_y,b_x,b_y,lower,upper,oneway\n1,2,10,11,20,21,1,2,-1\n"
+    graph = read_graph(file(table), tail="a", head="b", oneway="oneway")
+    assert parts_of(graph).geometry.coordinates[graph.nodes.index(1)].tolist() == [10, 11]
+
+
 def test_weekday_mornings_in_aarhus(data):
     pytest.importorskip("pyarrow")
     graph = read_graph(

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,8 @@ _END_NAMES = [
     ("origin", "destination"),
     ("start", "end"),
 ]
-_AXIS_NAMES = [("x", "y"), ("lon", "lat"), ("lng", "lat"), ("long", "lat"), ("longitude", "latitude")]
+_END_SUFFIXES = ("", "name|id|code|no", "node(?:id)?")
+_AXIS_NAMES = [("x", "y"), ("lon", "lat"), ("lng", "lat"), ("longitude", "latitude")]
 _LINESTRING = re.compile(r"\s*(?:MULTI)?LINESTRING\s*(?:ZM?\s*|M\s*)?\((.*)\)\s*", re.IGNORECASE | re.DOTALL)
 _DEGREES = re.compile(r"(?:lon|lng|long|longitude|lat|latitude)$")
 _NO_SHAPE = np.empty((0, 2))
@@ -133,33 +135,42 @@ def _spread_over(topology: Topology, places: Places) -> Floats:
 
 def _from_arc_ends(topology: Topology, links: Links, shapes: list[Floats]) -> Floats:
     """From columns such as tail_x and from_lat, or else from shapes that all run from tail to head."""
-    table = links.table
-    # Beside the ends POINT_1_NAME and POINT_2_NAME, there may be POINT_1_LAT and so on.
-    own = [plain(table.header.names[column]) for column in links.end_columns]
-    stems = [
-        [re.sub(rf"(?:{last})$", "", name) for name in own] for last in ("", "name|id|code|no", "node(?:id)?")
-    ]
-    points = np.full((len(topology.labels), 2), np.nan)
-    nodes = np.concatenate([topology.tail[: table.size], topology.head[: table.size]])
-    for ends in [*_END_NAMES, *(pair for pair in stems if len(set(pair)) == 2 and all(pair))]:
-        for axes in _AXIS_NAMES:
-            columns = [
-                column
-                for end in ends
-                for axis in axes
-                for column in table.header.matching([end + axis, axis + end])
-            ]
-            if len(columns) == 4:
-                with suppress(InputError):
-                    given = np.vstack([_points(table, *columns[:2]), _points(table, *columns[2:])])
-                    points[nodes[~np.isnan(given[:, 0])]] = given[~np.isnan(given[:, 0])]
-                    return points
+    points, size = np.full((len(topology.labels), 2), np.nan), links.table.size
+    nodes = np.concatenate([topology.tail[:size], topology.head[:size]])
+    given = _end_points(links.table, _END_NAMES, "{end}{axis}")
+    if (given := _named_after_ends(links) if given is None else given) is not None:
+        points[nodes[~np.isnan(given[:, 0])]] = given[~np.isnan(given[:, 0])]
+        return points
     if shapes and all(map(len, shapes)):
         given = np.array([shape[end] for end in (0, -1) for shape in shapes])
         points[nodes] = given
         if not np.allclose(points[nodes], given, rtol=1e-6, atol=0):
             points[:] = np.nan
     return points
+
+
+def _end_points(table: Table, names: Sequence[Sequence[str]], form: str) -> Floats | None:
+    """The points of all the tails, and then of all the heads."""
+    for ends, axes in product(names, _AXIS_NAMES):
+        wanted = [form.format(end=end, axis=axis) for end in ends for axis in axes]
+        if len(columns := [column for name in wanted for column in table.header.matching([name])]) == 4:
+            with suppress(InputError):
+                return np.vstack([_points(table, *columns[:2]), _points(table, *columns[2:])])
+    return None
+
+
+def _named_after_ends(links: Links) -> Floats | None:
+    """Beside the ends POINT_1_NAME and POINT_2_NAME, there may be POINT_1_LAT or lat_point_1."""
+    table = links.table
+    names = [plain(table.header.names[column]) for column in links.end_columns]
+    stems = [[re.sub(f"(?:{last})$", "", name) for name in names] for last in _END_SUFFIXES]
+    stems = [pair for pair in stems if len(set(pair)) == 2 and all(pair)]
+    for form in ("{end}{axis}", "{axis}{end}"):
+        if (points := _end_points(table, stems, form)) is not None:
+            # A link that runs against its row has its ends the other way round.
+            is_turned = table.labels(*links.end_columns)[0] != links.tail
+            return np.where(np.tile(is_turned, 2)[:, None], np.roll(points, table.size, axis=0), points)
+    return None
 
 
 def _shapes(table: Table) -> list[Floats]:

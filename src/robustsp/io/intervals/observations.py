@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any, TypeAlias
 
@@ -185,7 +185,8 @@ class Reader:
 
 def own_observations(links: Links, options: Options) -> tuple[Links, list[Observations]]:
     """From the network's own table. With one observed column, rows of the same arc are one link."""
-    table, header = links.table, links.table.header
+    # Directions may have changed the cells since Arrow read them.
+    table, header = replace(links.table, arrow=lambda _: None), links.table.header
     reader = Reader(lambda: links.metres(options), options, Purpose())
     plan = make_plan(table, list(links.end_columns), lambda: False, reader.selection, options, Purpose())
     owners = np.arange(table.size)

@@ -148,6 +148,8 @@ def _observed(links: Links, options: Options) -> Links:
     size, back = links.table.size, links.two_way_rows()
     bounds, rows = percentiles(observations, size + len(back), shares), np.append(np.arange(size), back)
     lend_directions(bounds, back)
+    if links.closed is not None:
+        bounds[:, links.closed[rows]] = np.inf
     arcs, fallback = np.flatnonzero(np.isnan(bounds[0])), options.unobserved
     if len(arcs) and fallback is None:
         raise links.table.error(
