@@ -176,6 +176,7 @@ def test_a_filter_that_cannot_be_followed(options, message):
     ("seen", "message"),
     [
         ("link_id,t\nA,1\n", "needs the time of each reading.*timestamp="),
+        ("link_id,timestamp,t\nA,41862.3,1\n", "line 2: '41862.3' .*no date or time"),
         ("link_id,date,t\nA,2014-08-11,1\n", "needs the time of day"),
         ("link_id,date,usual,t\nA,2014-08-11,0:01:30,1\n", "needs the time of day"),
         ("link_id,a,b,t\nA,2014-08-11 07:00,2014-08-11 09:00,1\n", "could be column 'a' or column 'b'"),

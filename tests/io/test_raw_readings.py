@@ -241,14 +241,16 @@ def test_labels_that_differ_only_in_case():
 
 def test_formulas_that_were_never_calculated(tmp_path):
     openpyxl = pytest.importorskip("openpyxl")
-    with pytest.raises(InputError, match="row 3: a formula has no saved value"):
+    with pytest.raises(InputError, match="row 3: column 'from' has no value, as its formula"):
         read_graph(CASES / "unsaved-formulas.xlsx")
     book = openpyxl.Workbook()
     book.active.append(["from", "to", "lower", "upper", "width"])
     book.active.append(["s", "t", 1, 2, "=D2-C2"])
     book.save(path := tmp_path / "extra.xlsx")
-    with pytest.warns(UserWarning, match="row 2: a formula has no saved value"):
-        assert arcs(read_graph(path)) == [("s", "t", 1, 2)]
+    assert arcs(read_graph(path)) == [("s", "t", 1, 2)]
+    for options in ({"observed": "3.."}, {"tail": "width", "head": "to"}):
+        with pytest.raises(InputError, match="row 2: column 'width' has no value, as its formula"):
+            read_graph(path, **options)
 
 
 def test_degrees_have_no_thousands():

@@ -46,7 +46,7 @@ def warn_of_speeds(header: Header, columns: Sequence[int], unit: str) -> None:
 
 
 def warn_of_labels(nodes: Labels, source: str) -> None:
-    """Spreadsheets and frames write one node as 7 and 7.0 or in two cases, round long ids, and fill gaps with words."""
+    """Exports write one node as 7 and 7.0 or in two cases, round long ids, and fill gaps with words."""
     labels = nodes.values.tolist() if nodes.values.dtype == object else []
     seen: dict[str, object] = {}
     for label in labels:

@@ -60,7 +60,8 @@ class Condition:
         subject = table.header.describe(column)
         if self.sign in _ORDERINGS and not np.isnan(values := numbers(table, column)).all():
             return f"{subject} has values like {np.nanmin(values):g} and {np.nanmax(values):g}"
-        return f"{subject} has values like {', '.join(map(repr, sample(table, column)[:4])) or 'none'}"
+        texts = ", ".join(map(repr, sample(table, column)[:4]))
+        return f"{subject} has values like {texts}" if texts else f"{subject} is empty"
 
 
 def conditions_of(where: Any) -> list[Condition]:

@@ -29,7 +29,7 @@ class Dated:
 
 
 def by_slot(parts: list[Observations], arc_count: int, seconds: int) -> Dated:
-    """A scenario for each slot that has a reading, in order of time. An arc takes the mean of its readings."""
+    """A scenario for each slot that has a reading, in order of time. An arc takes its mean time."""
     slots = [_packed(_cell_moments(part), seconds) for part in parts]
     found = np.unique(np.concatenate([np.unique(each) for each in slots]))
     check_limit(_origins(parts[0]).plan.header.source, len(found) * arc_count, "cells")
@@ -91,8 +91,9 @@ def _numbers(parts: list[Observations], is_chosen: bool, is_filtered: bool) -> N
         for each in origins:
             if index < len(each.rows):
                 raise InputError(
-                    f"{each.plan.header.source}, {each.place(int(each.rows[index]))}: a second observation of "
-                    f"this arc in one scenario; check {named('scenario_key')}, or take means with {named('slot')}"
+                    f"{each.plan.header.source}, {each.place(int(each.rows[index]))}: a second "
+                    f"observation of this arc in one scenario; check {named('scenario_key')}, "
+                    f"or take means with {named('slot')}"
                 )
             index -= len(each.rows)
     _, first, numbers = np.unique(stamps, return_index=True, return_inverse=True)

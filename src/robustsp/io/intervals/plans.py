@@ -78,6 +78,9 @@ def make_plan(
         plan.scenario_key = chosen or header.matching(USUAL["scenario_key"])
     if any(selection.needs):
         _find_times(plan, table, selection)
+        if not plan.time and plan.headings is None:
+            # Reading it will say what is wrong with it.
+            plan.time = header.matching(["timestamp", "datetime", "date"])[:1]
         if not plan.time and plan.headings is None and table.size:
             raise header.error(
                 f"{named(next(filter(None, selection.needs)))} needs the time of each reading; "

@@ -93,13 +93,13 @@ class Calendar:
 
     def columns(self, table: Table, taken: frozenset[int]) -> list[int]:
         """Files with the same header have the same columns of time."""
-        key = (*table.header.names, taken)
+        key = (tuple(table.header.names), taken)
         if not (table.header.present and self._found.get(key)):
             self._found[key] = find_time_columns(table, taken)
         return self._found[key]
 
     def of_rows(self, table: Table, columns: list[int]) -> Moments:
-        """The first column that has days gives them. If it has no time but midnight, another gives the time."""
+        """The first column with days gives them. If its only time is midnight, another gives the time."""
         names = {plain(table.header.names[column]): column for column in columns}
         groups = [[column] for column in columns]
         for parts in (("year", "month", "day"), (*(_HOURS & names.keys()), "minute")):

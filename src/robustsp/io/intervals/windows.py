@@ -48,7 +48,8 @@ def windows_of(during: Any) -> list[Window]:
 
 def _window(written: str) -> Window:
     fault = InputError(
-        f"{named('during')} takes days, hours or both, like 'Mon-Fri 07:00-09:00' or 'Sat,Sun', not {written!r}"
+        f"{named('during')} takes days, hours or both, like 'Mon-Fri 07:00-09:00' or 'Sat,Sun', "
+        f"not {written!r}"
     )
     text = re.sub(r" ?(?:[-\u2013\u2014]|\bto\b) ?", "-", " ".join(written.casefold().split()))
     spans = []
@@ -88,7 +89,8 @@ def days_of(between: Any, orders: tuple[str, ...]) -> tuple[int, int]:
         days.append(moment.day if moment and moment.second <= 0 else -1)
     if len(days) != 2 or not 0 < days[0] <= days[1]:
         raise InputError(
-            f"{named('between')} takes a first and a last date, like 2014-08-01 and 2014-08-31, not {between!r}"
+            f"{named('between')} takes a first and a last date, like 2014-08-01 and 2014-08-31, "
+            f"not {between!r}"
         )
     return days[0], days[1]
 

@@ -1,4 +1,4 @@
-"""Between Arrow's arrays and NumPy's. Arrow's own ways import pandas, which takes longer than most readings."""
+"""Between Arrow's arrays and NumPy's. Arrow's own ways import pandas, which is slow to load."""
 
 import sys
 from typing import Any

@@ -22,6 +22,9 @@ from robustsp.labels import label_column
 # An array of numbers, or a list of anything, in which None is a gap.
 Column: TypeAlias = NDArray[Any] | list[Any]
 
+# Stands for a formula in a workbook that was saved without its value.
+UNSAVED = "<formula with no saved value>"
+
 _CLOCK = re.compile(r"[0-9]:[0-9]{2}")
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 
@@ -75,6 +78,8 @@ class Table:
             return self.written(column) if self.written else list(map(as_text, cells.tolist()))
         if self.typed:
             return list(map(as_text, cells))
+        if True in (is_unsaved := [cell is UNSAVED for cell in cells]):
+            raise self._unsaved(is_unsaved.index(True), column)
         return [unescape_cell(cell) if isinstance(cell, str) else as_text(cell) for cell in cells]
 
     def filled_texts(self, column: int) -> list[str]:
@@ -121,10 +126,16 @@ class Table:
             with suppress(TypeError, ValueError, OverflowError):
                 value = float(cell)
         if value is None:
+            if cell is UNSAVED:
+                raise self._unsaved(row, column)
             hint = "; give durations as plain numbers, such as seconds, or observed ones like 0:04:30"
             hint *= bool(_CLOCK.search(str(cell)))
             raise self.error(row, f"{self.header.describe(column)} is not a number: {cell!r:.80}{hint}")
         return value
+
+    def _unsaved(self, row: int, column: int) -> InputError:
+        cause = f"{self.header.describe(column)} has no value, as its formula was never calculated"
+        return self.error(row, f"{cause}; open the workbook in a spreadsheet program and save it")
 
     def _decimal_marks(self, column: int, texts: list[str], joined: str) -> str:
         """The decimal marks to try, in order. The order matters only for a number like 1,234."""

@@ -56,7 +56,7 @@ def _moment(text: str, order: str) -> Moment | None:
     clock = _CLOCK.search(text)
     second = _second(*clock.groups("")) if clock else -1
     found = _date(text[: clock.start()] if clock else text, order)
-    if found is None or second is None:
+    if found is None or second is None or found.day == _LAST:
         return None
     if second == DAY_SECONDS:
         day, weekday, _ = found

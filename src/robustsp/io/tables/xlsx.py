@@ -10,12 +10,12 @@ from typing import Any
 
 from robustsp._support.extras import require
 from robustsp._support.messages import named, warn
-from robustsp.errors import InputError, InputWarning
+from robustsp.errors import InputError
 from robustsp.io.files.limits import check_limit, check_unpacked
 from robustsp.io.files.opening import File
 from robustsp.io.files.safexml import refuse_entities
 from robustsp.io.options import Options
-from robustsp.io.tables.cells import as_text
+from robustsp.io.tables.cells import UNSAVED, as_text
 from robustsp.io.tables.column_names import USUAL, plain
 from robustsp.io.tables.header_detection import Row, Rows, split_header
 from robustsp.io.tables.numbers import AMBIGUOUS
@@ -81,7 +81,7 @@ def _choose(source: str, sheets: dict[str, Any], chosen: object, wanted: set[str
 
 def _rows(source: str, sheet: Any, formulas: Any = None) -> Iterator[Row]:
     """`formulas` is the same sheet with formulas in place of their saved values."""
-    count, has_warned = 0, False
+    count = 0
     with _faults(source):
         # The size that a sheet states is often wrong.
         sheet.reset_dimensions()
@@ -93,15 +93,10 @@ def _rows(source: str, sheet: Any, formulas: Any = None) -> Iterator[Row]:
                 raise InputError(f"{source}: more than the limit of {_ROWS_IN_A_SHEET:,} rows in a sheet")
             check_limit(source, count := count + len(row), "cells")
             cells = [_text(cell.value) for cell in row]
-            # A formula that gave an empty text has a saved value, of the type str.
-            pairs = zip(row, twin, strict=False)
-            if any(b.data_type == "f" and a.value is None and a.data_type == "n" for a, b in pairs):
-                fault = f"{source}, row {number}: a formula has no saved value"
-                if not any(cells):
-                    raise InputError(f"{fault}; open the workbook in a spreadsheet program and save it")
-                if not has_warned:
-                    warn(f"{fault}, so its cell is read as empty; save the workbook in a spreadsheet program")
-                has_warned = True
+            for column, (saved, cell) in enumerate(zip(row, twin, strict=False)):
+                # A formula that gave an empty text has a saved value, of the type str.
+                if cell.data_type == "f" and saved.value is None and saved.data_type == "n":
+                    cells[column] = UNSAVED
             if any(cells):
                 yield number, cells
 
@@ -116,7 +111,7 @@ def _text(value: object) -> str:
 def _faults(source: str) -> Iterator[None]:
     try:
         yield
-    except (InputError, InputWarning, MemoryError):
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl lets through whatever a damaged file causes.
         raise InputError(f"{source}: not a readable xlsx workbook ({error})") from error
