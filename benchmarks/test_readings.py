@@ -41,7 +41,9 @@ def with_pandas(network, readings):
         pd.read_csv(readings, parse_dates=[STAMP]) if readings.suffix == ".csv" else pd.read_parquet(readings)
     )
     clock = frame[STAMP].dt
-    frame = frame[(clock.dayofweek < 5) & clock.hour.between(7, 8) & (frame[COUNT] > 0) & (frame[TIME] != 0)]
+    frame = frame[
+        (clock.day_of_week < 5) & clock.hour.between(7, 8) & (frame[COUNT] > 0) & (frame[TIME] != 0)
+    ]
     return frame.groupby(ID)[TIME].quantile([0.1, 0.9]).unstack().loc[pd.read_csv(network)[ID]].to_numpy()
 
 

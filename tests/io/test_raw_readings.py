@@ -198,6 +198,13 @@ def test_each_direction_has_its_own_readings():
     assert (solve(graph, "a", "b").nodes, solve(graph, "b", "a").nodes) == (["a", "b"], ["b", "c", "a"])
 
 
+def test_a_closed_link_needs_no_readings():
+    network = "link_id,from,to,cost,reverse_cost\nA,s,a,1,-1\nB,a,t,-1,-1\n"
+    found, _ = with_warnings(read, network, observations=file("A,3\n"))
+    assert found[0] == ("s", "a", 3, 3)
+    assert [arc for arc in found[1:] if arc[2] < np.inf] == []
+
+
 def test_each_direction_has_its_own_scenarios():
     graph = read_graph(CASES / "two-way.csv", undirected=True, spread=0)
     scenarios = read_scenarios(graph, CASES / "two-way-speeds.csv", speed_unit="km/h")
