@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -16,7 +18,8 @@ from robustsp.io.formats.tntp import read_tntp_nodes
 from robustsp.io.links import Links, Places
 from robustsp.io.options import Options
 from robustsp.io.tables.cells import Table
-from robustsp.io.tables.column_names import USUAL, Header
+from robustsp.io.tables.column_names import USUAL, Header, plain
+from robustsp.io.tables.numbers import AMBIGUOUS, evident_marks
 from robustsp.io.tables.reading import side_table
 from robustsp.parts.geometry import Geometry, Shapes
 from robustsp.parts.topology import Topology
@@ -28,8 +31,10 @@ _END_NAMES = [
     ("origin", "destination"),
     ("start", "end"),
 ]
+_END_SUFFIXES = ("", "name|id|code|no", "node(?:id)?")
 _AXIS_NAMES = [("x", "y"), ("lon", "lat"), ("lng", "lat"), ("longitude", "latitude")]
 _LINESTRING = re.compile(r"\s*(?:MULTI)?LINESTRING\s*(?:ZM?\s*|M\s*)?\((.*)\)\s*", re.IGNORECASE | re.DOTALL)
+_DEGREES = re.compile(r"(?:lon|lng|long|longitude|lat|latitude)$")
 _NO_SHAPE = np.empty((0, 2))
 
 
@@ -77,8 +82,19 @@ def _usual(header: Header, role: str) -> int:
     return found[0]
 
 
+def _axis(table: Table, column: int) -> Floats:
+    """Degrees have no thousands, so 9.100 and 9,100 are both 9.1."""
+    cells = table.cells(column)
+    if _DEGREES.search(plain(table.header.names[column])) and not isinstance(cells, np.ndarray):
+        texts = [cell for cell in cells if isinstance(cell, str)]
+        marks = set(AMBIGUOUS.findall("\n".join(texts)))
+        if len(marks) == 1 and evident_marks(texts) <= marks:
+            table = replace(table, decimal=table.decimal or marks.pop())
+    return table.numbers(column)
+
+
 def _points(table: Table, x: int, y: int) -> Floats:
-    points = np.column_stack([table.numbers(x), table.numbers(y)])
+    points = np.column_stack([_axis(table, x), _axis(table, y)])
     points[~np.isfinite(points).all(axis=1)] = np.nan
     return points
 
@@ -96,7 +112,7 @@ def locate(topology: Topology, links: Links, options: Options) -> Geometry:
         if is_asked and lacking:
             warn(f"{places.source}: no coordinates for {lacking:,} node(s)")
     else:
-        points = _from_arc_ends(topology, links.table, shapes)
+        points = _from_arc_ends(topology, links, shapes)
     if np.isnan(points).all():
         return Geometry()
     if shapes:
@@ -117,26 +133,44 @@ def _spread_over(topology: Topology, places: Places) -> Floats:
     return padded[np.array([rows.get(str(node), -1) for node in topology.labels.of(slice(None))], np.intp)]
 
 
-def _from_arc_ends(topology: Topology, table: Table, shapes: list[Floats]) -> Floats:
+def _from_arc_ends(topology: Topology, links: Links, shapes: list[Floats]) -> Floats:
     """From columns such as tail_x and from_lat, or else from shapes that all run from tail to head."""
-    points = np.full((len(topology.labels), 2), np.nan)
-    nodes = np.concatenate([topology.tail[: table.size], topology.head[: table.size]])
-    for ends in _END_NAMES:
-        for axes in _AXIS_NAMES:
-            columns = [
-                column for end in ends for axis in axes for column in table.header.matching([end + axis])
-            ]
-            if len(columns) == 4:
-                with suppress(InputError):
-                    given = np.vstack([_points(table, *columns[:2]), _points(table, *columns[2:])])
-                    points[nodes[~np.isnan(given[:, 0])]] = given[~np.isnan(given[:, 0])]
-                    return points
+    points, size = np.full((len(topology.labels), 2), np.nan), links.table.size
+    nodes = np.concatenate([topology.tail[:size], topology.head[:size]])
+    given = _end_points(links.table, _END_NAMES, "{end}{axis}")
+    if (given := _named_after_ends(links) if given is None else given) is not None:
+        points[nodes[~np.isnan(given[:, 0])]] = given[~np.isnan(given[:, 0])]
+        return points
     if shapes and all(map(len, shapes)):
         given = np.array([shape[end] for end in (0, -1) for shape in shapes])
         points[nodes] = given
         if not np.allclose(points[nodes], given, rtol=1e-6, atol=0):
             points[:] = np.nan
     return points
+
+
+def _end_points(table: Table, names: Sequence[Sequence[str]], form: str) -> Floats | None:
+    """The points of all the tails, and then of all the heads."""
+    for ends, axes in product(names, _AXIS_NAMES):
+        wanted = [form.format(end=end, axis=axis) for end in ends for axis in axes]
+        if len(columns := [column for name in wanted for column in table.header.matching([name])]) == 4:
+            with suppress(InputError):
+                return np.vstack([_points(table, *columns[:2]), _points(table, *columns[2:])])
+    return None
+
+
+def _named_after_ends(links: Links) -> Floats | None:
+    """Beside the ends POINT_1_NAME and POINT_2_NAME, there may be POINT_1_LAT or lat_point_1."""
+    table = links.table
+    names = [plain(table.header.names[column]) for column in links.end_columns]
+    stems = [[re.sub(f"(?:{last})$", "", name) for name in names] for last in _END_SUFFIXES]
+    stems = [pair for pair in stems if len(set(pair)) == 2 and all(pair)]
+    for form in ("{end}{axis}", "{axis}{end}"):
+        if (points := _end_points(table, stems, form)) is not None:
+            # A link that runs against its row has its ends the other way round.
+            is_turned = table.labels(*links.end_columns)[0] != links.tail
+            return np.where(np.tile(is_turned, 2)[:, None], np.roll(points, table.size, axis=0), points)
+    return None
 
 
 def _shapes(table: Table) -> list[Floats]:

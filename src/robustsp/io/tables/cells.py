@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from robustsp._support.arrays import Floats
 from robustsp._support.messages import named
 from robustsp.errors import InputError
+from robustsp.io.tables.arrow import take
 from robustsp.io.tables.column_names import USUAL, Header
 from robustsp.io.tables.escaping import unescape_cell
 from robustsp.io.tables.numbers import AMBIGUOUS, evident_marks, parse
@@ -20,6 +21,9 @@ from robustsp.labels import label_column
 
 # An array of numbers, or a list of anything, in which None is a gap.
 Column: TypeAlias = NDArray[Any] | list[Any]
+
+# Stands for a formula in a workbook that was saved without its value.
+UNSAVED = "<formula with no saved value>"
 
 _CLOCK = re.compile(r"[0-9]:[0-9]{2}")
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
@@ -41,6 +45,10 @@ class Table:
     usual_decimal: str = "."
     # Gives the text of a column that `cells` has already turned into floats.
     written: Callable[[int], list[str]] | None = None
+    # Gives a column as an Arrow array, if it can be had so.
+    arrow: Callable[[int], Any] = lambda column: None
+    # The decimal mark that a column was found to have in earlier batches of its file.
+    settled: dict[int, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, source: str, columns: Mapping[str, Column], place: Callable[[int], str]) -> "Table":
@@ -52,14 +60,15 @@ class Table:
 
     def take(self, rows: NDArray[Any]) -> "Table":
         def pick(column: Any) -> Any:
-            return column[rows] if isinstance(column, np.ndarray) else [column[row] for row in rows]
+            return column[rows] if isinstance(column, np.ndarray) else [column[row] for row in rows.tolist()]
 
-        written = self.written
+        written, place = self.written, self.place
         return replace(
             self,
             size=len(rows),
             cells=lambda column: pick(self.cells(column)),
-            place=lambda row: self.place(int(rows[row])),
+            place=lambda row: place(int(rows[row])),
+            arrow=lambda column: None if (array := self.arrow(column)) is None else take(array, rows),
             written=written and (lambda column: pick(written(column))),
         )
 
@@ -69,6 +78,8 @@ class Table:
             return self.written(column) if self.written else list(map(as_text, cells.tolist()))
         if self.typed:
             return list(map(as_text, cells))
+        if True in (is_unsaved := [cell is UNSAVED for cell in cells]):
+            raise self._unsaved(is_unsaved.index(True), column)
         return [unescape_cell(cell) if isinstance(cell, str) else as_text(cell) for cell in cells]
 
     def filled_texts(self, column: int) -> list[str]:
@@ -115,9 +126,16 @@ class Table:
             with suppress(TypeError, ValueError, OverflowError):
                 value = float(cell)
         if value is None:
-            hint = "; give durations as plain numbers, such as seconds" * bool(_CLOCK.search(str(cell)))
+            if cell is UNSAVED:
+                raise self._unsaved(row, column)
+            hint = "; give durations as plain numbers, such as seconds, or observed ones like 0:04:30"
+            hint *= bool(_CLOCK.search(str(cell)))
             raise self.error(row, f"{self.header.describe(column)} is not a number: {cell!r:.80}{hint}")
         return value
+
+    def _unsaved(self, row: int, column: int) -> InputError:
+        cause = f"{self.header.describe(column)} has no value, as its formula was never calculated"
+        return self.error(row, f"{cause}; open the workbook in a spreadsheet program and save it")
 
     def _decimal_marks(self, column: int, texts: list[str], joined: str) -> str:
         """The decimal marks to try, in order. The order matters only for a number like 1,234."""
@@ -128,10 +146,13 @@ class Table:
             return ".,"
         usual, own = self.usual_decimal, evident_marks(texts)
         evident = own or self._evident_marks
-        if len(evident) == 1 and (own or evident in ({usual}, doubtful)):
-            return "".join(evident)
-        if doubtful == {usual} and not own and len(evident) != 1:
-            return usual
+        mark = None if own else self.settled.get(column)
+        if not mark and len(evident) == 1 and (own or evident in ({usual}, doubtful)):
+            mark = "".join(evident)
+        elif not mark and doubtful == {usual} and not own and len(evident) != 1:
+            mark = usual
+        if mark and self.settled.setdefault(column, mark) == mark:
+            return mark
         row = next(row for row, text in enumerate(texts) if AMBIGUOUS.search(text))
         raise self.error(
             row,

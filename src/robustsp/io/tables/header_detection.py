@@ -11,7 +11,7 @@ from robustsp._support.messages import named, warn
 from robustsp.errors import InputError
 from robustsp.io.options import Options
 from robustsp.io.tables.column_names import ALL_USUAL, Header, plain
-from robustsp.io.tables.numbers import is_number
+from robustsp.io.tables.numbers import duration_seconds, is_number
 
 # The number of a row's first line, and its cells without the spaces around them.
 Row: TypeAlias = tuple[int, list[str]]
@@ -56,6 +56,9 @@ def split_header(source: str, rows: Iterator[Row], options: Options, *, side_fil
                 f"{source}, line {sample[start][0]}: this could be a header or an arc; "
                 f"say which with {named('header', True)} or {named('header', False)}"
             )
+        found = start
+    is_unnamed = found is None or not count_known(cells[found], known)
+    if side_file and is_unnamed and _heads_durations(cells[start], cells[start + 1 : start + 2], known):
         found = start
     if found is None and _counts_from_zero(cells[start]) and not side_file:
         if stated is None:
@@ -118,6 +121,16 @@ def _heads_numbers(row: list[str], below: list[list[str]], known: set[str]) -> b
         and all(plain(row[column]) in known for column in words)
         and all(column < len(other) and is_number(other[column]) for column in words for other in below)
     )
+
+
+def _heads_durations(row: list[str], below: list[list[str]], known: set[str]) -> bool:
+    """Whether a row with a known name stands right above cells like 0:04:30, which count as no numbers."""
+    is_heading = count_known(row, known) and not _has_number(row) and not _has_duration(row)
+    return bool(is_heading) and any(map(_has_duration, below))
+
+
+def _has_duration(row: list[str]) -> bool:
+    return any(duration_seconds(cell) is not None for cell in row)
 
 
 def _names_text_labels(row: list[str], below: list[list[str]], known: set[str]) -> bool:
