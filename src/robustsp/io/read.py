@@ -73,15 +73,16 @@ def graph_from(source: Any, options: Options, shared: Collection[str] = ()) -> I
 
 def _topology(links: Links) -> Topology:
     assert links.bounds is not None
-    table, (lower, upper) = links.table, links.bounds
-    if links.closed is not None:
-        lower = np.where(links.closed, np.inf, lower)
-    back = links.two_way_rows()
+    table, back = links.table, links.two_way_rows()
     check_limit(table.header.source, table.size + len(back), "arcs")
+    # Bounds have an entry for each link, or for each arc where observed directions differ.
+    rows = np.append(np.arange(table.size), back)
+    lower, upper = (bound if len(bound) == len(rows) else bound[rows] for bound in links.bounds)
+    if links.closed is not None:
+        lower = np.where(links.closed[rows], np.inf, lower)
     columns = [links.tail, links.head, lower, upper]
     if len(back):
-        reverse = [links.head, links.tail, lower, upper]
-        columns = [_append(ahead, behind[back]) for ahead, behind in zip(columns, reverse, strict=True)]
+        columns[:2] = _append(links.tail, links.head[back]), _append(links.head, links.tail[back])
     try:
         topology = Topology.from_columns(*columns, zones=links.zones, nodes=links.nodes)
     except ArcError as error:
