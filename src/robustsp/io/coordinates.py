@@ -192,12 +192,13 @@ def _shape(cell: Any) -> Floats:
 def _oriented(topology: Topology, points: Floats, shapes: list[Floats], *, check: bool) -> Shapes | None:
     if not any(map(len, shapes)):
         return None
-    drawn = np.flatnonzero(list(map(len, shapes)))
-    ends = np.array([shapes[arc][[0, -1]] for arc in drawn])
+    first, joined = np.cumsum([0, *map(len, shapes)]), np.concatenate(shapes)
+    drawn = np.flatnonzero(np.diff(first))
+    ends = np.stack([joined[first[drawn]], joined[first[drawn + 1] - 1]], axis=1)
     nodes = np.stack([points[topology.tail[drawn]], points[topology.head[drawn]]], axis=1)
     along, against = (np.abs(ends - order).sum(axis=(1, 2)) for order in (nodes, nodes[:, ::-1]))
     if check and np.any(np.minimum(along, against) > np.ptp(ends, axis=(0, 1)).sum()):
         return None
     for arc in drawn[against < along]:
-        shapes[arc] = shapes[arc][::-1]
-    return Shapes(np.cumsum([0, *map(len, shapes)]), np.concatenate(shapes))
+        joined[first[arc] : first[arc + 1]] = shapes[arc][::-1]
+    return Shapes(first, joined)

@@ -131,8 +131,8 @@ def _roads(links: Links, options: Options) -> tuple[Floats, Floats]:
     lower = _weight(links, options) if is_own else roads.seconds_at_the_limit(links, options)
     upper = lower * slowdowns
     warn(
-        f"{links.table.header.source}: the intervals are modelled from speed limits and road classes "
-        f"(see {named('slowdown')}), not observed, and turn restrictions are not applied",
+        f"{links.table.header.source}: the intervals are modelled from speeds and road classes "
+        f"(see {named('slowdown')}), not observed",
         ModelWarning,
     )
     return lower, upper

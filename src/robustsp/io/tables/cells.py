@@ -77,7 +77,7 @@ class Table:
         if isinstance(cells, np.ndarray):
             return self.written(column) if self.written else list(map(as_text, cells.tolist()))
         if self.typed:
-            return list(map(as_text, cells))
+            return [cell if type(cell) is str else as_text(cell) for cell in cells]
         if True in (is_unsaved := [cell is UNSAVED for cell in cells]):
             raise self._unsaved(is_unsaved.index(True), column)
         return [unescape_cell(cell) if isinstance(cell, str) else as_text(cell) for cell in cells]
