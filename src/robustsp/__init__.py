@@ -17,6 +17,8 @@ from robustsp.graph import IntervalGraph
 from robustsp.io import read_graph, read_scenarios, write_graph
 from robustsp.maps import Snap, plot_bounds, plot_route, snap, to_geojson
 from robustsp.result import Evaluation, Result, Round, Status
+from robustsp.scenario_result import ScenarioResult
+from robustsp.scenario_solve import solve_scenarios
 from robustsp.solve import solve
 
 __version__ = "0.1.0"
@@ -35,6 +37,7 @@ __all__ = [
     "RobustSPError",
     "RobustSPWarning",
     "Round",
+    "ScenarioResult",
     "Snap",
     "SolverError",
     "Status",
@@ -48,6 +51,7 @@ __all__ = [
     "snap",
     "solve",
     "solve_many",
+    "solve_scenarios",
     "to_geojson",
     "write_graph",
 ]

@@ -4,7 +4,7 @@ import math
 import sys
 import time
 from collections.abc import Callable
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, TypeVar
 
 from robustsp._clock import OutOfTime
 from robustsp._support.checks import checked_number
@@ -32,6 +32,9 @@ METHODS: dict[Method, Callable[[Query], None]] = {
     "branch-and-bound": solve_by_branching,
 }
 DEFAULT_MEMORY_LIMIT = 2 * 2**30
+
+_Query = TypeVar("_Query", bound=Query)
+_Result = TypeVar("_Result", bound=Result)
 
 
 class Interrupted(KeyboardInterrupt):
@@ -67,8 +70,7 @@ def solve(
     started = time.perf_counter()
     parts = parts_of(graph)
     limits = check_options(method, time_limit, gap, memory_limit)
-    if not callable(on_round) and on_round:
-        raise InputError(f"on_round must be a function that takes a Round, not {on_round!r}")
+    check_on_round(on_round)
     network = parts.network
     ends = network.ends(parts.labels.index(source, "source"), parts.labels.index(target, "target"))
 
@@ -76,18 +78,28 @@ def solve(
         if not workspace.begin(*ends):
             raise NoPathError(f"no path leads from {source} to {target}")
         query = Query(network.arcs, workspace, ends, limits, started, on_round)
-        try:
-            query.end_round("start")
-            if not query.finished:
-                METHODS[method](query)
-        except OutOfTime:
-            query.stopped_by = Status.TIME_LIMIT
-        except KeyboardInterrupt as cause:
-            query.stopped_by = Status.INTERRUPTED
-            interrupted = Interrupted()
-            interrupted.result = _result(parts, query, method)
-            raise interrupted from cause
-    return _result(parts, query, method)
+        return run_method(METHODS[method], query, lambda: _result(parts, query, method))
+
+
+def run_method(method: Callable[[_Query], None], query: _Query, result: Callable[[], _Result]) -> _Result:
+    """Let the method improve the query until it is done, out of time or interrupted."""
+    try:
+        query.end_round("start")
+        if not query.finished:
+            method(query)
+    except OutOfTime:
+        query.stopped_by = Status.TIME_LIMIT
+    except KeyboardInterrupt as cause:
+        query.stopped_by = Status.INTERRUPTED
+        interrupted = Interrupted()
+        interrupted.result = result()
+        raise interrupted from cause
+    return result()
+
+
+def check_on_round(on_round: object) -> None:
+    if not callable(on_round) and on_round:
+        raise InputError(f"on_round must be a function that takes a Round, not {on_round!r}")
 
 
 def check_options(method: str, time_limit: float | None, gap: float, memory_limit: float | None) -> Limits:

@@ -88,6 +88,11 @@ class LinearModel(_Model):
     def add_column(self, rows: Indices, values: Floats) -> None:
         _require(self._highs.addCol(0.0, 0.0, math.inf, len(rows), rows, values), "add a column")
 
+    def keep_rows(self, count: int) -> None:
+        """Delete all rows but the first so many."""
+        rows = np.arange(count, self._highs.getNumRow(), dtype=np.int32)
+        _require(self._highs.deleteRows(len(rows), rows), "delete rows")
+
     def solve(self) -> tuple[Floats, Floats] | None:
         """The column values and the row duals, or None if HiGHS finds no optimum."""
         _run(self._highs)

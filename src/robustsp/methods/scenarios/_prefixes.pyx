@@ -1,0 +1,256 @@
+"""A best-first search over the prefixes of routes, each with its cost in every scenario."""
+
+cimport cython
+from libc.math cimport INFINITY
+from libc.stdint cimport int32_t
+from libcpp.algorithm cimport nth_element, reverse
+from libcpp.deque cimport deque
+from libcpp.queue cimport priority_queue
+from libcpp.utility cimport pair
+from libcpp.vector cimport vector
+
+import numpy as np
+
+from robustsp._clock cimport Clock, tick
+from robustsp._core cimport (
+    NONE, Link, Network, Search, Workspace, arc_array, arc_t, node_t, settled_distance,
+)
+
+cdef enum:
+    MOST_WEIGHTINGS = 256
+    LASTING_WEIGHTINGS = 32  # of the others, the oldest makes way for a new one
+    MOST_COMPARISONS = 48    # a prefix is compared with the latest so many that end at its node
+    MOST_PREFIXES = 2000000000
+    BYTES_PER_PREFIX = 96    # besides its costs
+    BYTES_PER_WAITING = 48   # while the queue moves, it takes three times its size
+    WORK_PER_PREFIX = 400
+
+
+cdef struct Prefix:
+    int32_t parent  # NONE for the empty prefix
+    arc_t arc       # the last
+
+# Minus a bound, then the parent and the last arc. So of equal bounds the newest comes first.
+ctypedef pair[double, pair[int32_t, arc_t]] Waiting
+# The sum of a prefix's costs, and its number.
+ctypedef pair[double, int32_t] Arrival
+
+
+@cython.final
+cdef class PrefixSearch:
+    """Some route that beats the cutoff, if there is one, begins with a waiting prefix."""
+
+    cdef Network network
+    cdef Clock clock
+    cdef node_t source, target
+    cdef Py_ssize_t size  # the number of scenarios
+    cdef double count     # of the worst, whose mean is minimised
+    cdef double[:, ::1] arc_costs  # by arc and scenario
+    cdef double[:, ::1] ahead      # by node and scenario: the least cost from there, less the trip's
+    cdef double[:, ::1] weights    # by scenario and weighting
+    cdef double[:, ::1] onward     # by arc and weighting, as Corridor.onward gives it
+    cdef Py_ssize_t weightings, oldest
+    cdef priority_queue[Waiting] waiting
+    cdef deque[Prefix] prefixes            # those that have been extended
+    cdef deque[vector[double]] costs       # theirs, by scenario
+    cdef vector[vector[Arrival]] arrivals  # theirs, by node
+    cdef vector[double] cost, scratch      # by scenario; the first is of the prefix in hand
+    cdef size_t table_bytes, memory_limit, work
+    cdef readonly bint full  # whether the memory limit has stopped it
+
+    def __cinit__(
+        self, Network network not None, node_t source, node_t target, const double[:, ::1] costs not None,
+        const double[::1] least not None, double count, Workspace timed not None, size_t memory_limit,
+    ):
+        cdef size_t nodes = network.node_count, arcs = network.arc_count, size = least.shape[0]
+        network.check_node(source)
+        network.check_node(target)
+        if costs.shape[0] != least.shape[0] or costs.shape[1] != network.arc_count or not 1 <= count <= size:
+            raise ValueError("the costs, the least costs and the count do not fit")
+        self.network, self.clock, self.source, self.target = network, timed.clock, source, target
+        self.size, self.count, self.oldest, self.memory_limit = size, count, LASTING_WEIGHTINGS, memory_limit
+        self.table_bytes = sizeof(double) * (size * (arcs + nodes) + MOST_WEIGHTINGS * (size + arcs))
+        self.full = self.table_bytes >= memory_limit
+        self.waiting.push(Waiting(0, pair[int32_t, arc_t](NONE, NONE)))
+        if self.full:
+            return
+        self.arc_costs, self.ahead = np.array(np.transpose(costs), order="C"), np.empty((nodes, size))
+        self.weights, self.onward = np.empty((size, MOST_WEIGHTINGS)), np.empty((arcs, MOST_WEIGHTINGS))
+        self.arrivals.resize(nodes)
+        self.cost.resize(size)
+        self.scratch.resize(size)
+        self.look_ahead(costs, least)
+
+    cdef int look_ahead(self, const double[:, ::1] costs, const double[::1] least) except -1:
+        cdef Search search = Search(self.network, True, self.clock)
+        cdef const double* cost = NULL
+        cdef Py_ssize_t scenario
+        cdef node_t node
+        with nogil:
+            for scenario in range(self.size):
+                if self.network.arc_count:
+                    cost = &costs[scenario, 0]
+                search.run(self.target, NONE, cost, NULL, None, INFINITY)
+                for node in range(self.network.node_count):
+                    self.ahead[node, scenario] = settled_distance(search, node) - least[scenario]
+        return 0
+
+    @property
+    def bound(self):
+        return INFINITY if self.waiting.empty() else -self.waiting.top().first
+
+    def add_weighting(self, const double[::1] weights not None, const double[::1] onward not None):
+        cdef Py_ssize_t i, place = self.weightings
+        if self.full or weights.shape[0] != self.size or onward.shape[0] != self.network.arc_count:
+            raise ValueError("this weighting does not fit")
+        if place < MOST_WEIGHTINGS:
+            self.weightings += 1
+        else:
+            place = self.oldest
+            self.oldest = place + 1 if place + 1 < MOST_WEIGHTINGS else LASTING_WEIGHTINGS
+        for i in range(self.size):
+            self.weights[i, place] = weights[i]
+        for i in range(onward.shape[0]):
+            self.onward[i, place] = onward[i]
+
+    def next_prefix(self):
+        """The arcs of the waiting prefix with the least bound."""
+        if self.waiting.empty():
+            raise ValueError("no prefix is waiting")
+        return self.arcs_of(Prefix(self.waiting.top().second.first, self.waiting.top().second.second))
+
+    def advance(self, double cutoff, double slack, size_t work):
+        """Search for about so much work, or until there is a route below the cutoff to return.
+
+        A prefix is dropped for another that is worse by at most `slack`.
+        """
+        cdef Prefix prefix
+        cdef node_t node
+        cdef double bound
+        cdef bint found = False
+        cdef size_t before
+        self.work = 0
+        with nogil:
+            while self.work < work and not (found or self.full or self.waiting.empty()):
+                bound, before = -self.waiting.top().first, self.work
+                if bound >= cutoff:
+                    break
+                prefix = Prefix(self.waiting.top().second.first, self.waiting.top().second.second)
+                node = self.source if prefix.parent == NONE else self.network.head[prefix.arc]
+                self.waiting.pop()
+                bound = max(bound, self.take_in_hand(prefix, node))
+                if bound < cutoff and not self.is_dominated(node, slack) and not self.revisits(prefix, node):
+                    found = node == self.target
+                    if not found:
+                        self.extend(prefix, node, bound, cutoff)
+                tick(self.clock, self.work - before)
+        return self.arcs_of(prefix) if found else None
+
+    cdef double take_in_hand(self, Prefix prefix, node_t node) noexcept nogil:
+        """Find the prefix's costs, and return its regret if every scenario could go on in its own way."""
+        cdef double* cost = self.cost.data()
+        cdef const double* before
+        cdef const double* last
+        cdef const double* ahead = &self.ahead[node, 0]
+        cdef Py_ssize_t i
+        if prefix.parent != NONE:
+            before, last = self.costs[prefix.parent].data(), &self.arc_costs[prefix.arc, 0]
+            for i in range(self.size):
+                cost[i] = before[i] + last[i]
+        for i in range(self.size):
+            self.scratch[i] = cost[i] + ahead[i]
+        self.work += WORK_PER_PREFIX
+        return self.worst_mean()
+
+    cdef double worst_mean(self) noexcept nogil:
+        """The mean of the greatest `count` in scratch, which it shuffles."""
+        cdef Py_ssize_t i, first = self.size - <Py_ssize_t>self.count
+        cdef double total = 0, part = self.count - <Py_ssize_t>self.count
+        self.work += 8 * self.size
+        if self.count == 1:
+            total = -INFINITY
+            for i in range(self.size):
+                total = max(total, self.scratch[i])
+            return total
+        if first:
+            nth_element(self.scratch.begin(), self.scratch.begin() + first - 1, self.scratch.end())
+        for i in range(first, self.size):
+            total += self.scratch[i]
+        return (total + part * self.scratch[first - 1] if part else total) / self.count
+
+    cdef double total_cost(self) noexcept nogil:
+        cdef double cost, total = 0
+        for cost in self.cost:
+            total += cost
+        return total
+
+    cdef bint is_dominated(self, node_t node, double slack) noexcept nogil:
+        """Whether an extended prefix to this node costs no more than that in hand under any weighting."""
+        cdef Py_ssize_t i = 0, j, losses, end = self.arrivals[node].size()
+        cdef double most = self.total_cost() + slack * self.size
+        cdef const double* other
+        for j in range(end - 1, max(end - MOST_COMPARISONS, 0) - 1, -1):
+            if self.arrivals[node][j].first > most:
+                continue
+            other, losses = self.costs[self.arrivals[node][j].second].data(), 0
+            for i in range(self.size):
+                self.scratch[i] = other[i] - self.cost[i]
+                losses += self.scratch[i] > slack
+                if losses >= self.count:
+                    break
+            self.work += 20 + i
+            if losses == 0 or (losses < self.count and self.worst_mean() <= slack):
+                return True
+        return False
+
+    cdef bint revisits(self, Prefix prefix, node_t node) noexcept nogil:
+        if self.arrivals[node].size() <= MOST_COMPARISONS:
+            return False  # its own beginning would have dominated it
+        while prefix.parent != NONE:
+            if self.network.tail[prefix.arc] == node:
+                return True
+            prefix = self.prefixes[prefix.parent]
+            self.work += 4
+        return False
+
+    cdef int extend(self, Prefix prefix, node_t node, double bound, double cutoff) except -1 nogil:
+        """Let each longer prefix wait, unless a weighting rules it out."""
+        cdef double weighted[MOST_WEIGHTINGS]
+        cdef Py_ssize_t i, j, weightings = self.weightings
+        cdef size_t number = self.prefixes.size(), waited = self.waiting.size()
+        cdef const double* row
+        cdef double cost, least
+        cdef Link link
+        for j in range(weightings):
+            weighted[j] = 0
+        for i in range(self.size):
+            row, cost = &self.weights[i, 0], self.cost[i]
+            for j in range(weightings):
+                weighted[j] += cost * row[j]
+        self.work += self.size * weightings // 2
+        for i in range(self.network.outgoing.first[node], self.network.outgoing.first[node + 1]):
+            link = self.network.outgoing.links[i]
+            row, least = &self.onward[link.arc, 0], bound
+            for j in range(weightings):
+                least = max(least, weighted[j] + row[j])
+            self.work += weightings
+            if least < cutoff:
+                self.waiting.push(Waiting(-least, pair[int32_t, arc_t](<int32_t>number, link.arc)))
+        if self.waiting.size() > waited:
+            self.prefixes.push_back(prefix)
+            self.costs.push_back(self.cost)
+            self.arrivals[node].push_back(Arrival(self.total_cost(), <int32_t>number))
+            self.full = number >= MOST_PREFIXES or self.memory() >= self.memory_limit
+        return 0
+
+    cdef size_t memory(self) noexcept nogil:
+        cdef size_t each = BYTES_PER_PREFIX + sizeof(double) * self.size
+        return self.table_bytes + self.prefixes.size() * each + self.waiting.size() * BYTES_PER_WAITING
+
+    cdef object arcs_of(self, Prefix prefix):
+        cdef vector[arc_t] arcs
+        while prefix.parent != NONE:
+            arcs.push_back(prefix.arc)
+            prefix = self.prefixes[prefix.parent]
+        reverse(arcs.begin(), arcs.end())
+        return arc_array(arcs)

@@ -1,0 +1,120 @@
+"""Checks a query over observed scenarios, and builds the ScenarioResult."""
+
+import math
+import time
+from collections.abc import Callable
+
+from numpy.typing import ArrayLike
+
+from robustsp._support.checks import checked_number
+from robustsp._support.memory import recoverable_shortage
+from robustsp._support.messages import named
+from robustsp.errors import InputError, NoPathError
+from robustsp.evaluate import describe
+from robustsp.graph import IntervalGraph, parts_of
+from robustsp.labels import NodeLabel
+from robustsp.methods.query import Limits
+from robustsp.methods.scenarios.loop import close_gap
+from robustsp.methods.scenarios.observed import Observed
+from robustsp.methods.scenarios.query import ScenarioQuery
+from robustsp.result import Round
+from robustsp.scenario_result import ScenarioResult
+from robustsp.solve import DEFAULT_MEMORY_LIMIT, check_on_round, check_options, run_method
+
+DEFAULT_WORST = 0.25
+
+
+def solve_scenarios(
+    graph: IntervalGraph,
+    source: NodeLabel,
+    target: NodeLabel,
+    scenarios: ArrayLike,
+    worst: float = DEFAULT_WORST,
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    *,
+    memory_limit: float | None = DEFAULT_MEMORY_LIMIT,
+    on_round: Callable[[Round], None] | None = None,
+) -> ScenarioResult:
+    """Find the route in `graph` from `source` to `target` with the least mean regret in its worst scenarios.
+
+    `scenarios` has a row of observed costs for each scenario, a column for each arc and NaN for gaps.
+    A route's regret in one is its cost there, less that of the shortest path. The mean is over the
+    share `worst` of them in which the regret is greatest: 0 means the one worst, and 1 gives the
+    shortest path at mean costs. `time_limit`, `gap`, `memory_limit` and `on_round` are as for `solve`.
+
+    >>> graph = IntervalGraph(["s", "s", "a", "b"], ["a", "b", "t", "t"], [1, 3, 1, 3], [9, 4, 9, 4])
+    >>> days = [[1, 3, 1, 3], [1, 3, 2, 3], [2, 3, 1, 4], [9, 4, 5, 4]]
+    >>> result = solve_scenarios(graph, "s", "t", days, worst=0.25)
+    >>> result.nodes, result.regret, result.worst_scenario
+    (['s', 'b', 't'], 4.0, 0)
+    """
+    started = time.perf_counter()
+    limits, worst = check_options("auto", time_limit, gap, memory_limit), check_worst(worst)
+    check_on_round(on_round)
+    with recoverable_shortage():
+        return solve_observed(Observed(graph, scenarios), source, target, worst, limits, on_round, started)
+
+
+def check_worst(worst: object) -> float:
+    return checked_number(worst, "worst", 0, 1)
+
+
+def optional_worst(worst: object, has_scenarios: bool) -> float | None:
+    if worst is not None and not has_scenarios:
+        raise InputError(f"{named('worst')} is a share of the scenarios, so it needs {named('scenarios')}")
+    return None if worst is None else check_worst(worst)
+
+
+def worst_instead_of_method(worst: object, has_scenarios: bool, method: str) -> float:
+    """The share, where scenarios take the place of the intervals and of the methods for them."""
+    if has_scenarios and method != "auto":
+        raise InputError(f"{named('method', method)} is for intervals, and cannot take {named('scenarios')}")
+    share = optional_worst(worst, has_scenarios)
+    return DEFAULT_WORST if share is None else share
+
+
+def solve_observed(
+    observed: Observed,
+    source: NodeLabel,
+    target: NodeLabel,
+    worst: float,
+    limits: Limits,
+    on_round: Callable[[Round], None] | None = None,
+    started: float | None = None,
+) -> ScenarioResult:
+    """One of many trips on the same scenarios, with options that are already checked."""
+    started = time.perf_counter() if started is None else started
+    parts = parts_of(observed.graph)
+    first = parts.labels.index(source, "source")
+    ends = parts.network.ends(first, parts.labels.index(target, "target"))
+    with recoverable_shortage(), observed.workspace() as workspace:
+        if not workspace.begin(*ends):
+            raise NoPathError(f"no path leads from {source} to {target}")
+        count = max(1.0, worst * len(observed.costs))
+        query = ScenarioQuery(observed, count, workspace, ends, limits, started, on_round)
+        return run_method(close_gap, query, lambda: _result(query, first, worst))
+
+
+def _result(query: ScenarioQuery, source: int, worst: float) -> ScenarioResult:
+    observed, regrets = query.observed, query.regrets(query.route)
+    scenario, rival = int(regrets.argmax()), query.route
+    if regrets[scenario]:
+        query.workspace.stop_after(math.inf)
+        rival = query.workspace.shortest_path(observed.costs[scenario])[0]
+    route = describe(parts_of(observed.graph), source, query.route, query.regret, rival)
+    return ScenarioResult(
+        **vars(route) | {"rival_cost": float(query.least[scenario])},
+        lower_bound=query.lower_bound,
+        status=query.status,
+        method="scenarios",
+        seconds=query.seconds,
+        history=query.history,
+        worst=worst,
+        scenario_count=len(regrets),
+        gap_count=observed.gap_count,
+        mean_cost=float(observed.path_costs(query.route).mean()),
+        mean_regret=float(regrets.mean()),
+        max_regret=float(regrets[scenario]),
+        worst_scenario=scenario,
+    )
