@@ -1,6 +1,7 @@
 """Networks with observed scenarios, without gaps."""
 
 import os
+import warnings
 from functools import cache
 from pathlib import Path
 
@@ -42,17 +43,21 @@ def aarhus():
 def chicago():
     """Its authors' training scenarios."""
     tail, head = np.loadtxt(_raw("chicago-scenarios") / "graph.csv", int, delimiter=";").T
-    return _spanning(tail, head, np.loadtxt(_raw("chicago-scenarios") / "train-weekends.csv.gz", delimiter=","))
+    return _spanning(
+        tail, head, np.loadtxt(_raw("chicago-scenarios") / "train-weekends.csv.gz", delimiter=",")
+    )
 
 
 @cache
 def manhattan():
     """The hours of a weekday."""
     folder = _raw("manhattan")
-    graph = robustsp.read_graph(
-        folder / "edges.csv", id=1, tail=2, head=3, observations=folder / "week.csv", missing=0, unobserved="close"
-    )
-    return _spanning(graph.tail, graph.head, robustsp.read_scenarios(graph, folder / "week.csv", missing=0))
+    hours, layout = folder / "week.csv", {"id": 1, "tail": 2, "head": 3}
+    with warnings.catch_warnings(action="ignore", category=robustsp.InputWarning):
+        graph = robustsp.read_graph(
+            folder / "edges.csv", **layout, observations=hours, missing=0, unobserved="close"
+        )
+        return _spanning(graph.tail, graph.head, robustsp.read_scenarios(graph, hours, missing=0))
 
 
 @cache
@@ -67,4 +72,6 @@ def generated():
 def resampled(scenarios: np.ndarray, count: int) -> np.ndarray:
     """So many made-up scenarios: each is one of these, with a log-normal noise of 10% on every arc."""
     rng = np.random.default_rng(count)
-    return scenarios[rng.integers(len(scenarios), size=count)] * rng.lognormal(0, 0.1, (count, scenarios.shape[1]))
+    return scenarios[rng.integers(len(scenarios), size=count)] * rng.lognormal(
+        0, 0.1, (count, scenarios.shape[1])
+    )

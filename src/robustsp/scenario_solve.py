@@ -10,13 +10,12 @@ from robustsp._support.checks import checked_number
 from robustsp._support.memory import recoverable_shortage
 from robustsp._support.messages import named
 from robustsp.errors import InputError, NoPathError
-from robustsp.evaluate import describe
 from robustsp.graph import IntervalGraph, parts_of
 from robustsp.labels import NodeLabel
 from robustsp.methods.query import Limits
 from robustsp.methods.scenarios.loop import close_gap
 from robustsp.methods.scenarios.observed import Observed
-from robustsp.methods.scenarios.query import ScenarioQuery
+from robustsp.methods.scenarios.query import ScenarioQuery, worst_count
 from robustsp.result import Round
 from robustsp.scenario_result import ScenarioResult
 from robustsp.solve import DEFAULT_MEMORY_LIMIT, check_on_round, check_options, run_method
@@ -91,7 +90,7 @@ def solve_observed(
     with recoverable_shortage(), observed.workspace() as workspace:
         if not workspace.begin(*ends):
             raise NoPathError(f"no path leads from {source} to {target}")
-        count = max(1.0, worst * len(observed.costs))
+        count = worst_count(worst, len(observed.costs))
         query = ScenarioQuery(observed, count, workspace, ends, limits, started, on_round)
         return run_method(close_gap, query, lambda: _result(query, first, worst))
 
@@ -102,9 +101,19 @@ def _result(query: ScenarioQuery, source: int, worst: float) -> ScenarioResult:
     if regrets[scenario]:
         query.workspace.stop_after(math.inf)
         rival = query.workspace.shortest_path(observed.costs[scenario])[0]
-    route = describe(parts_of(observed.graph), source, query.route, query.regret, rival)
+    parts = parts_of(observed.graph)
+    topology, labels = parts.topology, parts.labels
+    arcs, rival_arcs = parts.network.user_arcs(query.route), parts.network.user_arcs(rival)
+    start = labels.of(slice(source, source + 1))
     return ScenarioResult(
-        **vars(route) | {"rival_cost": float(query.least[scenario])},
+        nodes=start + labels.of(topology.head[arcs]),
+        arcs=arcs.tolist(),
+        regret=query.regret,
+        best_case_cost=math.fsum(topology.lower[arcs].tolist()),
+        worst_case_cost=math.fsum(topology.upper[arcs].tolist()),
+        rival_nodes=start + labels.of(topology.head[rival_arcs]),
+        rival_arcs=rival_arcs.tolist(),
+        rival_cost=float(query.least[scenario]),
         lower_bound=query.lower_bound,
         status=query.status,
         method="scenarios",

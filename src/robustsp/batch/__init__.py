@@ -3,12 +3,16 @@
 from collections.abc import Generator, Iterable
 from typing import TYPE_CHECKING
 
+from numpy.typing import ArrayLike
+
 from robustsp._support.checks import checked_whole
 from robustsp.batch.outcome import Outcome
 from robustsp.batch.trips import Solver, Trips
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph, require_graph
 from robustsp.labels import NodeLabel
+from robustsp.methods.scenarios.observed import Observed
+from robustsp.scenario_solve import worst_instead_of_method
 from robustsp.solve import DEFAULT_MEMORY_LIMIT, Method, check_options
 
 if TYPE_CHECKING:
@@ -27,13 +31,16 @@ def solve_many(
     gap: float = 0.0,
     memory_limit: float | None = DEFAULT_MEMORY_LIMIT,
     client: "Client | None" = None,
+    scenarios: ArrayLike | None = None,
+    worst: float | None = None,
 ) -> Generator[Outcome, None, None]:
     """Solve each (source, target) of `pairs` in `graph`, and yield one outcome for each, in their order.
 
     `workers` processes share the work, this one among them; with a Dask `client`, its cluster
     does it all. The pairs are read only a little ahead of the outcomes. `method`, `time_limit`,
     `gap` and `memory_limit` are as for `solve`, for each pair. An unknown or unreachable pair
-    gets an outcome that says so.
+    gets an outcome that says so. With `scenarios`, each pair is solved as by `solve_scenarios`,
+    and `worst` is 0.25 unless it is given.
 
     >>> graph = IntervalGraph(["s", "s", "a", "b"], ["a", "b", "t", "t"], [1, 3, 1, 3], [9, 4, 9, 4])
     >>> [(each.status, each.regret) for each in solve_many(graph, [("s", "t"), ("t", "s")])]
@@ -44,7 +51,9 @@ def solve_many(
     workers = checked_whole(workers, "workers", 1)
     if client is not None and workers != 1:
         raise InputError("give workers or a client, not both: a cluster has its own workers")
-    solver, trips = Solver(graph, method, time_limit, gap, memory_limit), Trips(graph, pairs)
+    worst = worst_instead_of_method(worst, scenarios is not None, method)
+    observed = None if scenarios is None else Observed(graph, scenarios)
+    solver, trips = Solver(graph, method, time_limit, gap, memory_limit, observed, worst), Trips(graph, pairs)
 
     # These two are imported late, to keep subprocess and Dask out of `import robustsp`.
     if client is not None:

@@ -9,8 +9,10 @@ from robustsp.batch.outcome import Outcome
 from robustsp.errors import InputError, RobustSPError, SolverError
 from robustsp.graph import IntervalGraph, parts_of
 from robustsp.labels import NodeLabel
+from robustsp.methods.scenarios.observed import Observed
 from robustsp.result import Result
-from robustsp.solve import Method, solve
+from robustsp.scenario_solve import solve_observed
+from robustsp.solve import Method, check_options, solve
 
 # Two node numbers, or why the pair has none. The caller's own objects may not pickle, so they stay behind.
 Ends: TypeAlias = tuple[int, int] | InputError
@@ -99,12 +101,17 @@ class Solver:
     time_limit: float | None
     gap: float
     memory_limit: float | None
+    observed: Observed | None  # if given, they take the place of the intervals
+    worst: float
 
     def answer(self, ends: Ends) -> Answer:
         if isinstance(ends, InputError):
             return ends
         source, target = (parts_of(self.graph).labels.values[end] for end in ends)
         try:
+            if self.observed:
+                limits = check_options(self.method, self.time_limit, self.gap, self.memory_limit)
+                return solve_observed(self.observed, source, target, self.worst, limits)
             return solve(
                 self.graph,
                 source,

@@ -1,21 +1,32 @@
 """`robustsp batch`."""
 
 import argparse
+import hashlib
 import os
 import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
 from itertools import islice
 
+import numpy as np
+
+from robustsp._support.arrays import Floats
 from robustsp._support.text import count
 from robustsp.batch import Outcome, solve_many
 from robustsp.batch.pairs import Pairs, open_pairs
 from robustsp.batch.table import BatchTable, fingerprint, open_table
 from robustsp.cli.messages import say
-from robustsp.cli.network import add_network_arguments, load_network
-from robustsp.cli.options import Commands, add_solver_arguments, solver_options
+from robustsp.cli.network import add_network_arguments, add_scenario_arguments, load_with_scenarios
+from robustsp.cli.options import (
+    WORST_HELP,
+    Commands,
+    add_solver_arguments,
+    add_worst_argument,
+    solver_options,
+)
 from robustsp.cli.outputs import check_output
 from robustsp.errors import InputError
+from robustsp.scenario_solve import worst_instead_of_method
 
 
 def register(commands: Commands) -> None:
@@ -38,6 +49,8 @@ def register(commands: Commands) -> None:
     parser.add_argument(
         "--pair-columns", type=_two_columns, metavar="S,T", help="the columns of PAIRS, by name or position"
     )
+    add_worst_argument(parser, WORST_HELP)
+    add_scenario_arguments(parser)
     add_solver_arguments(parser)
     add_network_arguments(parser)
     parser.add_argument("pairs", metavar="PAIRS", help="a table with the columns source and target")
@@ -46,6 +59,7 @@ def register(commands: Commands) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     options = solver_options(arguments)
+    worst = worst_instead_of_method(arguments.worst, bool(arguments.scenarios), arguments.method)
     _check_output(arguments)
     with ExitStack() as stack:
         if arguments.scheduler is not None:
@@ -54,11 +68,15 @@ def run(arguments: argparse.Namespace) -> None:
             where = {"client": stack.enter_context(connect(arguments.scheduler))}
         else:
             where = {"workers": arguments.workers or _cores()}
-        graph = load_network(arguments)
+        graph, scenarios = load_with_scenarios(arguments)
         pairs = stack.enter_context(
             open_pairs(arguments.pairs, graph, arguments.pair_columns, arguments.encoding)
         )
-        mark = fingerprint(graph, arguments.method, arguments.time_limit, arguments.gap)
+        method = arguments.method
+        if scenarios is not None:
+            options |= {"scenarios": scenarios, "worst": worst}
+            method = _scenario_method(scenarios, worst)
+        mark = fingerprint(graph, method, arguments.time_limit, arguments.gap)
         table = stack.enter_context(_table(arguments, mark, pairs))
         outcomes = solve_many(graph, islice(pairs, table.statuses.total(), None), **where, **options)
         try:
@@ -70,6 +88,15 @@ def run(arguments: argparse.Namespace) -> None:
             raise
     tally = ", ".join(f"{rows:,} {status}" for status, rows in table.statuses.most_common())
     say(count(pairs.count, "pair") + (tally and f": {tally}"))
+
+
+def _scenario_method(scenarios: Floats, worst: float) -> str:
+    """What stands for the method in the fingerprint. Stored tables depend on it, so it must not change."""
+    digest = hashlib.sha256()
+    for costs in scenarios:
+        # NaN has many bit patterns.
+        digest.update(np.where(np.isnan(costs), -1, costs).astype("<f8").tobytes())
+    return f"scenarios {worst!r} {digest.hexdigest()}"
 
 
 def _check_output(arguments: argparse.Namespace) -> None:

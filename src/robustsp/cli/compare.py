@@ -4,9 +4,17 @@ import argparse
 
 from robustsp.cli.ends import add_end_arguments, find_ends
 from robustsp.cli.network import add_network_arguments, add_scenario_arguments, load_with_scenarios
-from robustsp.cli.options import Commands, add_json_argument, add_solver_arguments, print_json, solver_options
+from robustsp.cli.options import (
+    Commands,
+    add_json_argument,
+    add_solver_arguments,
+    add_worst_argument,
+    print_json,
+    solver_options,
+)
 from robustsp.cli.progress import closing_bounds
 from robustsp.compare import check_budget, compare
+from robustsp.scenario_solve import optional_worst
 from robustsp.solve import Interrupted
 
 
@@ -25,6 +33,11 @@ def register(commands: Commands) -> None:
         metavar="GAMMA",
         help="add the route that is best when at most this many arcs take their upper cost",
     )
+    add_worst_argument(
+        parser,
+        "with --scenarios, add the route that is best at their mean, and the one with the least mean "
+        "regret in this share of them, the worst, e.g. 25%%",
+    )
     add_json_argument(parser)
     add_scenario_arguments(parser)
     add_solver_arguments(parser)
@@ -35,6 +48,7 @@ def register(commands: Commands) -> None:
 def run(arguments: argparse.Namespace) -> None:
     options = solver_options(arguments)
     options["budget"] = check_budget(arguments.budget)
+    options["worst"] = optional_worst(arguments.worst, bool(arguments.scenarios))
     graph, scenarios = load_with_scenarios(arguments)
     ends = find_ends(graph, arguments)
     try:

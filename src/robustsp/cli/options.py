@@ -3,6 +3,7 @@
 import argparse
 import json
 import re
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from robustsp.solve import DEFAULT_MEMORY_LIMIT, METHODS, check_options
@@ -11,6 +12,11 @@ if TYPE_CHECKING:
     Commands: TypeAlias = argparse._SubParsersAction[Any]
 else:
     Commands = Any
+
+WORST_HELP = (
+    "with --scenarios, minimise the mean regret in this share of them, the worst: "
+    "0 for the one worst, 100%% for all (default: 25%%)"
+)
 
 
 def add_solver_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,12 +46,24 @@ def solver_options(arguments: argparse.Namespace) -> dict[str, Any]:
     return options
 
 
+def add_worst_argument(parser: argparse.ArgumentParser, help: str) -> None:
+    parser.add_argument("--worst", type=_share, metavar="SHARE", help=help)
+
+
 def add_json_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object instead of text")
 
 
 def print_json(fields: dict[str, Any]) -> None:
     print(json.dumps(fields, allow_nan=False))
+
+
+def _share(text: str) -> float:
+    match = re.fullmatch(r"(\d+\.?\d*|\.\d+) *(%?)", text.strip())
+    # In decimal, so that 7% is the very same number as 0.07.
+    if not match or (share := Decimal(match[1]) / (100 if match[2] else 1)) > 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is no share from 0 to 1; write it like 25% or 0.25")
+    return float(share)
 
 
 def _size(text: str) -> int:

@@ -5,8 +5,16 @@ import json
 
 from robustsp._support.atomic_write import whole_file
 from robustsp.cli.ends import Ends, add_end_arguments, find_ends
-from robustsp.cli.network import add_network_arguments, load_network
-from robustsp.cli.options import Commands, add_json_argument, add_solver_arguments, print_json, solver_options
+from robustsp.cli.network import add_network_arguments, add_scenario_arguments, load_with_scenarios
+from robustsp.cli.options import (
+    WORST_HELP,
+    Commands,
+    add_json_argument,
+    add_solver_arguments,
+    add_worst_argument,
+    print_json,
+    solver_options,
+)
 from robustsp.cli.outputs import check_output
 from robustsp.cli.progress import closing_bounds
 from robustsp.errors import InputError
@@ -16,6 +24,7 @@ from robustsp.maps.figures import picture, picture_format
 from robustsp.maps.geography import has_coordinates, require_geographic
 from robustsp.maps.layout import require_small
 from robustsp.result import Result
+from robustsp.scenario_solve import solve_scenarios, worst_instead_of_method
 from robustsp.solve import Interrupted, solve
 
 
@@ -24,7 +33,8 @@ def register(commands: Commands) -> None:
         "solve",
         help="find the route with the least worst-case regret",
         description="Find the route whose worst-case regret is least, and prove it. Regret is how much "
-        "longer a route can be than the best route in hindsight.",
+        "longer a route can be than the best route in hindsight. With --scenarios, observed times "
+        "take the place of the intervals.",
         epilog="example: robustsp solve examples/commute.csv --source home --target work",
     )
     add_end_arguments(parser)
@@ -34,6 +44,8 @@ def register(commands: Commands) -> None:
     maps.add_argument("--plot", metavar="FILE", help="draw them on the network, as .png, .svg or .pdf")
     maps.add_argument("--credit", default="", metavar="TEXT", help="name the data's source on that plot")
     maps.add_argument("--plot-bounds", metavar="FILE", help="draw the bounds closing over time")
+    add_worst_argument(parser, WORST_HELP)
+    add_scenario_arguments(parser)
     add_solver_arguments(parser)
     add_network_arguments(parser)
     parser.set_defaults(run=run)
@@ -42,8 +54,9 @@ def register(commands: Commands) -> None:
 def run(arguments: argparse.Namespace) -> None:
     # Whatever would stop a file from being written is found before a solve that may be long.
     options = solver_options(arguments)
+    worst = worst_instead_of_method(arguments.worst, bool(arguments.scenarios), arguments.method)
     _check_files(arguments)
-    graph = load_network(arguments)
+    graph, scenarios = load_with_scenarios(arguments)
     if arguments.geojson:
         require_geographic(parts_of(graph), "GeoJSON")
     if arguments.plot and not has_coordinates(parts_of(graph)):
@@ -51,7 +64,12 @@ def run(arguments: argparse.Namespace) -> None:
     ends = find_ends(graph, arguments)
     try:
         with closing_bounds() as on_round:
-            result = solve(graph, ends.source, ends.target, **options, on_round=on_round)
+            trip = graph, ends.source, ends.target
+            if scenarios is None:
+                result = solve(*trip, **options, on_round=on_round)
+            else:
+                del options["method"]
+                result = solve_scenarios(*trip, scenarios, worst, **options, on_round=on_round)
     except Interrupted as interrupted:
         _show(interrupted.result, ends, arguments)
         raise

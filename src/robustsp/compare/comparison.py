@@ -1,10 +1,12 @@
 """What `compare` returns."""
 
 from dataclasses import asdict, dataclass
+from string import ascii_uppercase
 from typing import Any
 
 from robustsp._support.text import aligned_numbers, count, html_table, number, route_text, text_table, wrapped
 from robustsp.result import Evaluation, Result
+from robustsp.scenario_result import ScenarioResult
 
 _TITLES = {
     "regret": "min-max regret",
@@ -12,6 +14,8 @@ _TITLES = {
     "midpoint": "best at midpoint",
     "upper": "best at upper",
     "budget": "best on budget",
+    "mean": "best at mean",
+    "scenarios": "best in the tail",
 }
 # Each column's heading, in two lines.
 _HEADINGS = {
@@ -22,26 +26,29 @@ _HEADINGS = {
     "regret": ("worst-case", "regret"),
     "mean_realised_cost": ("replay:", "mean cost"),
     "mean_realised_regret": ("mean", "regret"),
+    "tail_realised_regret": ("tail", "regret"),
     "max_realised_regret": ("greatest", "regret"),
 }
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class ComparedRoute(Evaluation):
-    """One route of a comparison. A figure is None without the budget or the scenarios that it needs."""
+    """One route of a comparison. A figure is None without the argument that it needs."""
 
     midpoint_cost: float
     budget_cost: float | None = None
     mean_realised_cost: float | None = None
     mean_realised_regret: float | None = None
     max_realised_regret: float | None = None
+    tail_realised_regret: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Comparison:
-    """Routes by what they minimise: "regret", "lower", "midpoint", "upper" and perhaps "budget".
+    """Routes by what they minimise: "regret", "lower", "midpoint", "upper" and those asked for.
 
-    `result` is the solve behind the first. `gap_count` observations were missing from the scenarios.
+    Those are "budget", "mean" and "scenarios". `result` is the solve behind "regret", and `scenario_result`
+    the one behind "scenarios". `gap_count` observations were missing from the scenarios.
     """
 
     routes: dict[str, ComparedRoute]
@@ -49,6 +56,7 @@ class Comparison:
     budget: float | None
     scenario_count: int
     gap_count: int
+    scenario_result: ScenarioResult | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The fields by name, ready for `json.dumps`."""
@@ -81,7 +89,7 @@ class Comparison:
     def _letters(self) -> dict[tuple[int, ...], str]:
         """A letter for each distinct route, since several criteria often choose the same one."""
         distinct = dict.fromkeys(tuple(route.arcs) for route in self.routes.values())
-        return dict(zip(distinct, "ABCDE", strict=False))
+        return dict(zip(distinct, ascii_uppercase, strict=False))
 
     def _notes(self) -> dict[str, str]:
         letters, robust = self._letters(), set(self.result.arcs)
@@ -99,4 +107,7 @@ class Comparison:
             notes["Replay"] = count(self.scenario_count, "scenario")
             if self.gap_count:
                 notes["Replay"] += f", with {count(self.gap_count, 'missing observation')} filled in"
+        if tail := self.scenario_result:
+            notes["Tail"] = f"the regret {tail._guarded()}"
+            notes["Proof"] = f"in the tail, {letters[tuple(tail.arcs)]} is {tail._summary()['Status']}"
         return notes
