@@ -16,6 +16,8 @@ import robustsp
 from robustsp import InputError, IntervalGraph, solve_scenarios
 from robustsp.solve import Interrupted
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*skipped 1")
+
 GRAPH = IntervalGraph(["s", "s", "a", "b"], ["a", "b", "t", "t"], [1, 3, 1, 3], [9, 4, 9, 4])
 # By way of a, the regrets are 0, 0, 0 and 6. By way of b, they are 4, 3, 4 and 0.
 DAYS = [[1, 3, 1, 3], [1, 3, 2, 3], [2, 3, 1, 4], [9, 4, 5, 4]]
@@ -83,7 +85,7 @@ def test_gaps_are_filled_closed_arcs_stay_closed_and_the_array_is_left_alone():
     [
         ({"time_limit": 0}, "time_limit"),
         ({"memory_limit": 0}, "memory_limit"),
-        ({"memory_limit": 1.3e5}, None),
+        ({"memory_limit": 2.6e5}, None),
     ],
 )
 def test_a_limit_leaves_a_route_and_a_valid_bound(limit, status):
@@ -94,7 +96,7 @@ def test_a_limit_leaves_a_route_and_a_valid_bound(limit, status):
     assert status in (None, result.status)
 
 
-@pytest.mark.parametrize("limit", [{"time_limit": 0.3}, {"memory_limit": 5e6}])
+@pytest.mark.parametrize("limit", [{"time_limit": 0.3}, {"memory_limit": 1e7}])
 def test_a_long_search_is_stopped(limit):
     rounds = []
     result = solve_scenarios(*hard_trip(), **limit, on_round=rounds.append)

@@ -8,6 +8,8 @@ from reference import EXAMPLE
 
 import robustsp
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*skipped 1")
+
 DAYS = EXAMPLE.with_name("commute-days.csv")
 TRIP = (EXAMPLE, "--source", "home", "--target", "work")
 

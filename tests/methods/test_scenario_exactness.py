@@ -10,19 +10,24 @@ from scenario_cases import SHARES, Enumerated, draw_scenarios
 
 import robustsp
 from robustsp.methods.mip.highs import LinearModel
-from robustsp.methods.scenarios import loop
+from robustsp.methods.scenarios import front
+from robustsp.methods.scenarios.corridor import Corridor
 from robustsp.methods.scenarios.query import ScenarioQuery
 from robustsp.methods.scenarios.relaxation import admissible
 
 
-@pytest.fixture(params=["as it is", "the LP after each prefix", "no LP", "no routes from the LP"])
+@pytest.fixture(
+    params=["as it is", "the LP after each prefix", "no LP", "no routes from the LP", "from the target"]
+)
 def _variant(request, monkeypatch):
     """On small networks the LP finds most optima by itself, which would hide a fault of the search."""
     if request.param in ("the LP after each prefix", "no routes from the LP"):
-        monkeypatch.setattr(loop, "_FIRST_SPELL", 1)
+        monkeypatch.setattr(front, "_FIRST_SPELL", 1)
+    if request.param == "from the target":
+        monkeypatch.setattr(front, "Corridor", lambda query, arcs, _: Corridor(query, arcs, mirrored=True))
     if request.param == "no LP":
         monkeypatch.setattr(LinearModel, "solve", lambda _: None)
-    if request.param in ("no LP", "no routes from the LP"):
+    if request.param in ("no LP", "no routes from the LP", "from the target"):
         monkeypatch.setattr("robustsp.methods.scenarios.relaxation.worst_mean", lambda *_: np.inf)
 
 

@@ -12,16 +12,15 @@ from libcpp.vector cimport vector
 import numpy as np
 
 from robustsp._clock cimport Clock, tick
-from robustsp._core cimport (
-    NONE, Link, Network, Search, Workspace, arc_array, arc_t, node_t, settled_distance,
-)
+from robustsp._core cimport NONE, Network, Search, Workspace, arc_array, arc_t, node_t, settled_distance
 
 cdef enum:
     MOST_WEIGHTINGS = 256
     LASTING_WEIGHTINGS = 32  # of the others, the oldest makes way for a new one
-    MOST_COMPARISONS = 48    # a prefix is compared with the latest so many that end at its node
+    MOST_COMPARISONS = 64    # of a prefix with others that end at its node
+    SCREENS = 8              # the weightings that spare most of those comparisons; they are lasting
     MOST_PREFIXES = 2000000000
-    BYTES_PER_PREFIX = 96    # besides its costs
+    BYTES_PER_PREFIX = 256   # besides its costs, and with room for the arrivals to move
     BYTES_PER_WAITING = 48   # while the queue moves, it takes three times its size
     WORK_PER_PREFIX = 400
 
@@ -30,10 +29,14 @@ cdef struct Prefix:
     int32_t parent  # NONE for the empty prefix
     arc_t arc       # the last
 
+
+cdef struct Arrival:
+    int32_t number            # of an extended prefix
+    double weighted[SCREENS]  # its cost under the first weightings, or minus infinity for one yet to come
+
+
 # Minus a bound, then the parent and the last arc. So of equal bounds the newest comes first.
 ctypedef pair[double, pair[int32_t, arc_t]] Waiting
-# The sum of a prefix's costs, and its number.
-ctypedef pair[double, int32_t] Arrival
 
 
 @cython.final
@@ -55,6 +58,7 @@ cdef class PrefixSearch:
     cdef deque[vector[double]] costs       # theirs, by scenario
     cdef vector[vector[Arrival]] arrivals  # theirs, by node
     cdef vector[double] cost, scratch      # by scenario; the first is of the prefix in hand
+    cdef double weighted[MOST_WEIGHTINGS]  # its cost under each weighting
     cdef size_t table_bytes, memory_limit, work
     cdef readonly bint full  # whether the memory limit has stopped it
 
@@ -139,10 +143,9 @@ cdef class PrefixSearch:
                 node = self.source if prefix.parent == NONE else self.network.head[prefix.arc]
                 self.waiting.pop()
                 bound = max(bound, self.take_in_hand(prefix, node))
-                if bound < cutoff and not self.is_dominated(node, slack) and not self.revisits(prefix, node):
-                    found = node == self.target
-                    if not found:
-                        self.extend(prefix, node, bound, cutoff)
+                found = bound < cutoff and node == self.target
+                if bound < cutoff and not found:
+                    self.extend(prefix, node, bound, cutoff, slack)
                 tick(self.clock, self.work - before)
         return self.arcs_of(prefix) if found else None
 
@@ -178,30 +181,86 @@ cdef class PrefixSearch:
             total += self.scratch[i]
         return (total + part * self.scratch[first - 1] if part else total) / self.count
 
-    cdef double total_cost(self) noexcept nogil:
-        cdef double cost, total = 0
-        for cost in self.cost:
-            total += cost
-        return total
-
-    cdef bint is_dominated(self, node_t node, double slack) noexcept nogil:
-        """Whether an extended prefix to this node costs no more than that in hand under any weighting."""
-        cdef Py_ssize_t i = 0, j, losses, end = self.arrivals[node].size()
-        cdef double most = self.total_cost() + slack * self.size
-        cdef const double* other
-        for j in range(end - 1, max(end - MOST_COMPARISONS, 0) - 1, -1):
-            if self.arrivals[node][j].first > most:
+    cdef int extend(
+        self, Prefix prefix, node_t node, double bound, double cutoff, double slack,
+    ) except -1 nogil:
+        """Let each longer prefix wait, unless a weighting rules it out or that in hand is dominated."""
+        cdef int32_t i, number = <int32_t>self.prefixes.size()
+        cdef Arrival arrival = self.weigh(number)
+        cdef bint is_kept = False
+        cdef double least
+        cdef arc_t arc
+        for i in range(self.network.outgoing.first[node], self.network.outgoing.first[node + 1]):
+            arc = self.network.outgoing.links[i].arc
+            least = self.bound_along(arc, bound, cutoff)
+            if least >= cutoff:
                 continue
-            other, losses = self.costs[self.arrivals[node][j].second].data(), 0
-            for i in range(self.size):
-                self.scratch[i] = other[i] - self.cost[i]
-                losses += self.scratch[i] > slack
-                if losses >= self.count:
+            if not is_kept:
+                if self.is_dominated(arrival, node, slack) or self.revisits(prefix, node):
+                    return 0
+                self.prefixes.push_back(prefix)
+                self.costs.push_back(self.cost)
+                self.arrivals[node].push_back(arrival)
+                is_kept = True
+            self.waiting.push(Waiting(-least, pair[int32_t, arc_t](number, arc)))
+        self.full = number >= MOST_PREFIXES or self.memory() >= self.memory_limit
+        return 0
+
+    cdef Arrival weigh(self, int32_t number) noexcept nogil:
+        """Find the cost of the prefix in hand under each weighting."""
+        cdef Py_ssize_t i, j, weightings = self.weightings
+        cdef double* weighted = self.weighted
+        cdef const double* row
+        cdef double cost
+        cdef Arrival arrival
+        for j in range(weightings):
+            weighted[j] = 0
+        for i in range(self.size):
+            row, cost = &self.weights[i, 0], self.cost[i]
+            for j in range(weightings):
+                weighted[j] += cost * row[j]
+        self.work += self.size * weightings // 2
+        arrival.number = number
+        for j in range(SCREENS):
+            arrival.weighted[j] = weighted[j] if j < weightings else -INFINITY
+        return arrival
+
+    cdef double bound_along(self, arc_t arc, double least, double cutoff) noexcept nogil:
+        cdef const double* onward = &self.onward[arc, 0]
+        cdef Py_ssize_t j
+        self.work += self.weightings
+        for j in range(self.weightings):
+            if self.weighted[j] + onward[j] > least:
+                least = self.weighted[j] + onward[j]
+                if least >= cutoff:
                     break
-            self.work += 20 + i
-            if losses == 0 or (losses < self.count and self.worst_mean() <= slack):
+        return least
+
+    cdef bint is_dominated(self, const Arrival& arrival, node_t node, double slack) noexcept nogil:
+        """Whether an extended prefix to this node costs no more than that in hand under any weighting."""
+        cdef Py_ssize_t i, j, end = self.arrivals[node].size()
+        cdef const Arrival* other
+        cdef bint is_dearer
+        # The first to arrive are the best, and the latest are those that it may tie with.
+        for i in range(min(end, MOST_COMPARISONS)):
+            other = &self.arrivals[node][i // 2 if i % 2 else end - 1 - i // 2]
+            is_dearer = False
+            for j in range(SCREENS):
+                is_dearer |= other.weighted[j] > arrival.weighted[j] + slack
+            self.work += SCREENS
+            if not is_dearer and self.loses_at_most(self.costs[other.number].data(), slack):
                 return True
         return False
+
+    cdef bint loses_at_most(self, const double* other, double slack) noexcept nogil:
+        cdef Py_ssize_t i, losses = 0
+        self.work += 20 + self.size
+        for i in range(self.size):
+            self.scratch[i] = other[i] - self.cost[i]
+            losses += self.scratch[i] > slack
+            if losses >= self.count:
+                return False
+        return losses == 0 or self.worst_mean() <= slack
 
     cdef bint revisits(self, Prefix prefix, node_t node) noexcept nogil:
         if self.arrivals[node].size() <= MOST_COMPARISONS:
@@ -212,36 +271,6 @@ cdef class PrefixSearch:
             prefix = self.prefixes[prefix.parent]
             self.work += 4
         return False
-
-    cdef int extend(self, Prefix prefix, node_t node, double bound, double cutoff) except -1 nogil:
-        """Let each longer prefix wait, unless a weighting rules it out."""
-        cdef double weighted[MOST_WEIGHTINGS]
-        cdef Py_ssize_t i, j, weightings = self.weightings
-        cdef size_t number = self.prefixes.size(), waited = self.waiting.size()
-        cdef const double* row
-        cdef double cost, least
-        cdef Link link
-        for j in range(weightings):
-            weighted[j] = 0
-        for i in range(self.size):
-            row, cost = &self.weights[i, 0], self.cost[i]
-            for j in range(weightings):
-                weighted[j] += cost * row[j]
-        self.work += self.size * weightings // 2
-        for i in range(self.network.outgoing.first[node], self.network.outgoing.first[node + 1]):
-            link = self.network.outgoing.links[i]
-            row, least = &self.onward[link.arc, 0], bound
-            for j in range(weightings):
-                least = max(least, weighted[j] + row[j])
-            self.work += weightings
-            if least < cutoff:
-                self.waiting.push(Waiting(-least, pair[int32_t, arc_t](<int32_t>number, link.arc)))
-        if self.waiting.size() > waited:
-            self.prefixes.push_back(prefix)
-            self.costs.push_back(self.cost)
-            self.arrivals[node].push_back(Arrival(self.total_cost(), <int32_t>number))
-            self.full = number >= MOST_PREFIXES or self.memory() >= self.memory_limit
-        return 0
 
     cdef size_t memory(self) noexcept nogil:
         cdef size_t each = BYTES_PER_PREFIX + sizeof(double) * self.size

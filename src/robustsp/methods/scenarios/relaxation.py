@@ -1,7 +1,8 @@
 """The LP relaxation, as a game in which one side weights the scenarios and the other picks a route."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from operator import itemgetter
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from robustsp.methods.scenarios.corridor import Corridor
 from robustsp.methods.scenarios.query import ScenarioQuery, worst_mean, worst_weights
 
 # The weights are good enough once their bound is within this share of the regret of the game's value.
-_CLOSE_ENOUGH = 1e-3
+_CLOSE_ENOUGH = 1e-2
 _MOST_REPLIES = 60
 
 
@@ -43,7 +44,7 @@ class Relaxation:
         best, value = -math.inf, math.inf
         for _ in range(_MOST_REPLIES):
             rest = corridor.workspace.shortest_path(corridor.weighted(weights))[0]
-            walk = corridor.arcs[np.concatenate([prefix, rest])]
+            walk = corridor.kernel_path(np.concatenate([prefix, rest]))
             regrets = query.regrets(walk)
             if worst_mean(regrets, query.count) < query.cutoff:
                 query.consider(query.workspace.path_within(walk))
@@ -66,11 +67,16 @@ class Relaxation:
                 return
 
 
+def best_weightings(tried: Iterable[tuple[float, Floats]], count: int) -> list[Floats]:
+    return [weights for _, weights in sorted(tried, key=itemgetter(0), reverse=True)[:count]]
+
+
 def admissible(weights: Floats, count: float) -> Floats:
     """Weights near these that lie from 0 to 1 / count and sum to 1, so that nothing rests on HiGHS."""
     weights = np.clip(weights, 0, 1 / count)
-    total = weights.sum()
+    total = float(weights.sum())
     if total >= 1:
         return weights / total
     room = np.maximum(worst_weights(weights, count) - weights, 0)
-    return weights + room * min((1 - total) / room.sum(), 1) if room.any() else weights
+    filled: Floats = weights + room * min((1 - total) / room.sum(), 1) if room.any() else weights
+    return filled
