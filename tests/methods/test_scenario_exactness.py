@@ -1,10 +1,12 @@
 """The scenario route against enumeration and against the plain MIP."""
 
 import sys
+from itertools import permutations
 from pathlib import Path
 
 import numpy as np
 import pytest
+from legal_routes import town
 from reference import Case, grid, multigraph
 from scenario_cases import SHARES, Enumerated, draw_scenarios
 
@@ -66,6 +68,26 @@ def test_many_prefixes_at_one_node_among_free_cycles():
     scenarios = draw_scenarios(1, 30, 6, "uniform")
     scenarios[:, 20:] = 0
     check_all_shares(case, scenarios, (0, 0.4))
+
+
+@pytest.mark.parametrize("longest_rule", [2, 4])
+def test_turn_rules_bind_the_route_and_each_scenarios_best(longest_rule):
+    for seed in range(25):
+        case, worst = town(seed, longest_rule), SHARES[seed % 4]
+        graph, scenarios = case.graph(), draw_scenarios(seed, len(case.arcs))
+        for ends in permutations(case.nodes(), 2):
+            if not (routes := case.routes(*ends)):
+                with pytest.raises(robustsp.NoPathError):
+                    robustsp.solve_scenarios(graph, *ends, scenarios)
+                continue
+            comparison = robustsp.compare(graph, *ends, scenarios=scenarios, worst=worst)
+            result = comparison.scenario_result
+            found = [tuple(result.arcs), tuple(result.rival_arcs)]
+            assert (result.status, *map(case.is_legal, found)) == ("optimal", True, True)
+            assert result.nodes == [ends[0], *(case.arcs[arc][1] for arc in result.arcs)]
+            # A detour that costs nothing is legal too, but is not enumerated.
+            Enumerated(map(list, routes + found), scenarios).check(result, worst)
+            assert comparison.routes["scenarios"].tail_realised_regret == pytest.approx(result.regret)
 
 
 @pytest.mark.parametrize("unit", [1e-200, 1e-9, 1e12, 1e280])

@@ -1,6 +1,6 @@
 """The CSV table of a batch: written a row at a time, and completed after a kill.
 
-Every release must resume the tables of earlier ones, so the columns and `fingerprint` are fixed.
+Every release must resume the tables of earlier ones, so the columns and the fingerprint are fixed.
 """
 
 import csv
@@ -14,6 +14,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import IO
 
+import numpy as np
+
+from robustsp._support.arrays import Floats
 from robustsp.batch.outcome import Outcome
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph, parts_of
@@ -41,6 +44,15 @@ def fingerprint(graph: IntervalGraph, method: str, time_limit: float | None, gap
     digest.update(parts_of(graph).turns.digest())
     # The letter keeps a spreadsheet from taking it for a number.
     return "x" + digest.hexdigest()[:16]
+
+
+def scenario_method(scenarios: Floats, worst: float) -> str:
+    """What stands for the method in the fingerprint."""
+    digest = hashlib.sha256()
+    for costs in scenarios:
+        # NaN has many bit patterns.
+        digest.update(np.where(np.isnan(costs), -1, costs).astype("<f8").tobytes())
+    return f"scenarios {worst!r} {digest.hexdigest()}"
 
 
 class BatchTable:
@@ -83,7 +95,10 @@ class BatchTable:
                 self.statuses[record[len(start) :].partition(b",")[0].decode(errors="replace")] += 1
                 end += len(record)
             elif _is_whole(record):
-                raise self._refusal(f"its row {number:,} is from another network, method, time limit or gap")
+                raise self._refusal(
+                    f"its row {number:,} is from another network, method, time limit or gap, "
+                    "or from other scenarios or another share of them"
+                )
             elif ending in record:
                 raise self._refusal(f"its row {number:,} has a quote that is never closed")
         self._file.seek(end)

@@ -1,20 +1,16 @@
 """`robustsp batch`."""
 
 import argparse
-import hashlib
 import os
 import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
 from itertools import islice
 
-import numpy as np
-
-from robustsp._support.arrays import Floats
 from robustsp._support.text import count
 from robustsp.batch import Outcome, solve_many
 from robustsp.batch.pairs import Pairs, open_pairs
-from robustsp.batch.table import BatchTable, fingerprint, open_table
+from robustsp.batch.table import BatchTable, fingerprint, open_table, scenario_method
 from robustsp.cli.messages import say
 from robustsp.cli.network import add_network_arguments, add_scenario_arguments, load_with_scenarios
 from robustsp.cli.options import (
@@ -75,7 +71,7 @@ def run(arguments: argparse.Namespace) -> None:
         method = arguments.method
         if scenarios is not None:
             options |= {"scenarios": scenarios, "worst": worst}
-            method = _scenario_method(scenarios, worst)
+            method = scenario_method(scenarios, worst)
         mark = fingerprint(graph, method, arguments.time_limit, arguments.gap)
         table = stack.enter_context(_table(arguments, mark, pairs))
         outcomes = solve_many(graph, islice(pairs, table.statuses.total(), None), **where, **options)
@@ -88,15 +84,6 @@ def run(arguments: argparse.Namespace) -> None:
             raise
     tally = ", ".join(f"{rows:,} {status}" for status, rows in table.statuses.most_common())
     say(count(pairs.count, "pair") + (tally and f": {tally}"))
-
-
-def _scenario_method(scenarios: Floats, worst: float) -> str:
-    """What stands for the method in the fingerprint. Stored tables depend on it, so it must not change."""
-    digest = hashlib.sha256()
-    for costs in scenarios:
-        # NaN has many bit patterns.
-        digest.update(np.where(np.isnan(costs), -1, costs).astype("<f8").tobytes())
-    return f"scenarios {worst!r} {digest.hexdigest()}"
 
 
 def _check_output(arguments: argparse.Namespace) -> None:

@@ -13,10 +13,9 @@ import numpy as np
 
 from robustsp._clock cimport Clock, tick
 from robustsp._core cimport NONE, Network, Search, Workspace, arc_array, arc_t, node_t, settled_distance
+from robustsp.methods.scenarios._weightings cimport MOST_WEIGHTINGS, Weightings
 
 cdef enum:
-    MOST_WEIGHTINGS = 256
-    LASTING_WEIGHTINGS = 32  # of the others, the oldest makes way for a new one
     MOST_COMPARISONS = 64    # of a prefix with others that end at its node
     SCREENS = 8              # the weightings that spare most of those comparisons; they are lasting
     MOST_PREFIXES = 2000000000
@@ -50,15 +49,12 @@ cdef class PrefixSearch:
     cdef double count     # of the worst, whose mean is minimised
     cdef double[:, ::1] arc_costs  # by arc and scenario
     cdef double[:, ::1] ahead      # by node and scenario: the least cost from there, less the trip's
-    cdef double[:, ::1] weights    # by scenario and weighting
-    cdef double[:, ::1] onward     # by arc and weighting, as Corridor.onward gives it
-    cdef Py_ssize_t weightings, oldest
+    cdef Weightings weightings
     cdef priority_queue[Waiting] waiting
     cdef deque[Prefix] prefixes            # those that have been extended
     cdef deque[vector[double]] costs       # theirs, by scenario
     cdef vector[vector[Arrival]] arrivals  # theirs, by node
     cdef vector[double] cost, scratch      # by scenario; the first is of the prefix in hand
-    cdef double weighted[MOST_WEIGHTINGS]  # its cost under each weighting
     cdef size_t table_bytes, memory_limit, work
     cdef readonly bint full  # whether the memory limit has stopped it
 
@@ -72,14 +68,14 @@ cdef class PrefixSearch:
         if costs.shape[0] != least.shape[0] or costs.shape[1] != network.arc_count or not 1 <= count <= size:
             raise ValueError("the costs, the least costs and the count do not fit")
         self.network, self.clock, self.source, self.target = network, timed.clock, source, target
-        self.size, self.count, self.oldest, self.memory_limit = size, count, LASTING_WEIGHTINGS, memory_limit
+        self.size, self.count, self.memory_limit = size, count, memory_limit
         self.table_bytes = sizeof(double) * (size * (arcs + nodes) + MOST_WEIGHTINGS * (size + arcs))
         self.full = self.table_bytes >= memory_limit
         self.waiting.push(Waiting(0, pair[int32_t, arc_t](NONE, NONE)))
         if self.full:
             return
         self.arc_costs, self.ahead = np.array(np.transpose(costs), order="C"), np.empty((nodes, size))
-        self.weights, self.onward = np.empty((size, MOST_WEIGHTINGS)), np.empty((arcs, MOST_WEIGHTINGS))
+        self.weightings = Weightings(size, arcs)
         self.arrivals.resize(nodes)
         self.cost.resize(size)
         self.scratch.resize(size)
@@ -104,18 +100,9 @@ cdef class PrefixSearch:
         return INFINITY if self.waiting.empty() else -self.waiting.top().first
 
     def add_weighting(self, const double[::1] weights not None, const double[::1] onward not None):
-        cdef Py_ssize_t i, place = self.weightings
-        if self.full or weights.shape[0] != self.size or onward.shape[0] != self.network.arc_count:
-            raise ValueError("this weighting does not fit")
-        if place < MOST_WEIGHTINGS:
-            self.weightings += 1
-        else:
-            place = self.oldest
-            self.oldest = place + 1 if place + 1 < MOST_WEIGHTINGS else LASTING_WEIGHTINGS
-        for i in range(self.size):
-            self.weights[i, place] = weights[i]
-        for i in range(onward.shape[0]):
-            self.onward[i, place] = onward[i]
+        if self.weightings is None:
+            raise ValueError("the memory limit leaves no room for a weighting")
+        self.weightings.add(weights, onward)
 
     def next_prefix(self):
         """The arcs of the waiting prefix with the least bound."""
@@ -192,7 +179,7 @@ cdef class PrefixSearch:
         cdef arc_t arc
         for i in range(self.network.outgoing.first[node], self.network.outgoing.first[node + 1]):
             arc = self.network.outgoing.links[i].arc
-            least = self.bound_along(arc, bound, cutoff)
+            least = self.weightings.bound_along(arc, bound, cutoff)
             if least >= cutoff:
                 continue
             if not is_kept:
@@ -208,33 +195,14 @@ cdef class PrefixSearch:
 
     cdef Arrival weigh(self, int32_t number) noexcept nogil:
         """Find the cost of the prefix in hand under each weighting."""
-        cdef Py_ssize_t i, j, weightings = self.weightings
-        cdef double* weighted = self.weighted
-        cdef const double* row
-        cdef double cost
+        cdef Py_ssize_t i, count = self.weightings.count
         cdef Arrival arrival
-        for j in range(weightings):
-            weighted[j] = 0
-        for i in range(self.size):
-            row, cost = &self.weights[i, 0], self.cost[i]
-            for j in range(weightings):
-                weighted[j] += cost * row[j]
-        self.work += self.size * weightings // 2
+        self.weightings.weigh(self.cost.data())
+        self.work += (self.size // 2 + 3) * count
         arrival.number = number
-        for j in range(SCREENS):
-            arrival.weighted[j] = weighted[j] if j < weightings else -INFINITY
+        for i in range(SCREENS):
+            arrival.weighted[i] = self.weightings.weighted[i] if i < count else -INFINITY
         return arrival
-
-    cdef double bound_along(self, arc_t arc, double least, double cutoff) noexcept nogil:
-        cdef const double* onward = &self.onward[arc, 0]
-        cdef Py_ssize_t j
-        self.work += self.weightings
-        for j in range(self.weightings):
-            if self.weighted[j] + onward[j] > least:
-                least = self.weighted[j] + onward[j]
-                if least >= cutoff:
-                    break
-        return least
 
     cdef bint is_dominated(self, const Arrival& arrival, node_t node, double slack) noexcept nogil:
         """Whether an extended prefix to this node costs no more than that in hand under any weighting."""

@@ -50,7 +50,7 @@ class Corridor:
 
     def onward(self, weights: Floats, costs: Floats) -> Floats:
         """For each arc, the least weighted regret of a route from its tail on; `costs` are weighted."""
-        beyond = self._backward.distances(self.target, costs)[self.head]
+        beyond: Floats = self._backward.distances(self.target, costs)[self.head]
         return costs + beyond - float(weights @ self._query.least)
 
     def survivors(self, weightings: list[Floats]) -> Indices:
