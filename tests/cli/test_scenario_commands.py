@@ -79,3 +79,10 @@ def test_a_batch_resumes_only_with_the_same_scenarios_and_share(cli, tmp_path):
     for words in ([], ["--scenarios", other], ["--scenarios", DAYS, "--worst", "0"]):
         assert "cannot resume" in cli(*batch, *words)[2]
     assert table.read_text() == written
+
+
+def test_a_network_needs_no_intervals(cli, tmp_path):
+    bare = tmp_path / "links.csv"
+    bare.write_text("".join(",".join(row[:2]) + "\n" for row in csv.reader(EXAMPLE.read_text().splitlines())))
+    status, output, _ = cli("solve", bare, *TRIP[1:], "--scenarios", DAYS, "--json")
+    assert (status, json.loads(output)["arcs"]) == (0, library(0.25).arcs)

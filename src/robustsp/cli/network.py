@@ -67,7 +67,7 @@ def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group(
         "scenarios", "Read like --observations, with the same --id, --join, --missing and --speed-unit."
     ).add_argument
-    add("--scenarios", action="append", metavar="FILE", help="observed times to replay; may be repeated")
+    add("--scenarios", action="append", metavar="FILE", help="observed times; may be repeated")
     add("--scenario-columns", action="append", metavar="COLS", help="the columns that hold them")
     add("--scenario-key", metavar="COLS", help="in a long table, the columns that tell scenarios apart")
 

@@ -15,6 +15,7 @@ from robustsp.io.intervals.grouping import Dated, by_key, by_slot
 from robustsp.io.intervals.joins import Join, Targets, lend_directions
 from robustsp.io.intervals.observations import Reader
 from robustsp.io.intervals.plans import Purpose
+from robustsp.io.intervals.rules import NoIntervals
 from robustsp.io.intervals.windows import slot_seconds
 from robustsp.io.options import Options
 from robustsp.io.options.group import Names, as_list
@@ -53,7 +54,12 @@ def graph_and_scenarios(
     source: Any, options: Options, tables: Any, observed: Names | None, key: Names | None, slot: Slot = None
 ) -> tuple[IntervalGraph, Floats]:
     """Both with the same options, but that the scenarios' `tables` have their own `observed` columns."""
-    graph = graph_from(source, options, shared=Readings.declared.keys() - {"observed"})
+    shared = Readings.declared.keys() - {"observed"}
+    try:
+        graph = graph_from(source, options, shared)
+    except NoIntervals:
+        options = replace(options, observations=tables, observed=observed)
+        graph = graph_from(source, options, shared)
     # If the network's own speeds took the unit, it says nothing of the scenarios.
     has_unit = options.unused.speed_unit or options.given.observations or options.given.observed
     options = replace(

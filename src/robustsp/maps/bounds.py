@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from robustsp.errors import InputError
 from robustsp.maps.figures import RIVAL_COLOUR, ROUTE_COLOUR, axes_or_new
 from robustsp.result import Result, Round, Status
+from robustsp.scenario_result import ScenarioResult
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,12 +26,13 @@ def plot_bounds(result: Result, ax: "Axes | None" = None) -> "Axes":
         (bounds, RIVAL_COLOUR, "proven lower bound"),
     ):
         axes.step(times, values, where="post", color=colour, marker="o", markersize=3, label=name)
+    measure = f"regret {result._guarded()}" if isinstance(result, ScenarioResult) else "worst-case regret"
     if result.status == Status.OPTIMAL:
-        title = f"The least worst-case regret is {result.regret:.6g}"
+        title = f"The least {measure} is {result.regret:.6g}"
     else:
-        title = f"The least worst-case regret is between {result.lower_bound:.6g} and {result.regret:.6g}"
+        title = f"The least {measure} is between {result.lower_bound:.6g} and {result.regret:.6g}"
     axes.set_title(title, loc="left")
-    axes.set(xlabel=f"time ({unit})", ylabel="worst-case regret", xlim=(0, None))
+    axes.set(xlabel=f"time ({unit})", ylabel=measure, xlim=(0, None))
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(loc="lower right", frameon=False)
     return axes

@@ -13,6 +13,7 @@ from robustsp.labels import NodeLabel
 from robustsp.maps.geography import require_geographic
 from robustsp.parts.geometry import off_the_globe
 from robustsp.result import Evaluation, Result, require_route
+from robustsp.scenario_result import ScenarioResult
 
 
 def to_geojson(graph: IntervalGraph, result: Evaluation) -> dict[str, Any]:
@@ -25,6 +26,9 @@ def to_geojson(graph: IntervalGraph, result: Evaluation) -> dict[str, Any]:
     figures = {name: getattr(result, name) for name in ("regret", "best_case_cost", "worst_case_cost")}
     if isinstance(result, Result):
         figures |= {"lower_bound": result.lower_bound, "status": result.status.value}
+    if isinstance(result, ScenarioResult):
+        names = ("worst", "mean_cost", "mean_regret", "max_regret", "worst_scenario")
+        figures |= {name: getattr(result, name) for name in names}
     return {
         "type": "FeatureCollection",
         "features": [

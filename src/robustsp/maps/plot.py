@@ -14,6 +14,7 @@ from robustsp.labels import NodeLabel
 from robustsp.maps.drawing import Drawing
 from robustsp.maps.figures import INK, RIVAL_COLOUR, ROUTE_COLOUR, VERBATIM, axes_or_new
 from robustsp.result import Evaluation, Result, Status, require_route
+from robustsp.scenario_result import ScenarioResult
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -107,9 +108,13 @@ def _shading_range(shares: Floats) -> tuple[float, float]:
 
 def _draw_result(ax: Any, drawing: Drawing, result: Evaluation) -> None:
     name = f"route: costs {result.best_case_cost:.5g} to {result.worst_case_cost:.5g}"
+    title, case = f"Worst-case regret {result.regret:.5g}", "the route's worst case"
+    if isinstance(result, ScenarioResult):
+        name = f"route: costs {result.mean_cost:.5g} on average"
+        title, case = f"Regret {result.regret:.5g} {result._guarded()}", f"scenario {result.worst_scenario}"
     handles = [_draw_path(ax, drawing, result.arcs, name, ROUTE_COLOUR, width=4, zorder=3)]
     if result.regret:
-        name = f"rival: {result.rival_cost:.5g} in the route's worst case"
+        name = f"rival: {result.rival_cost:.5g} in {case}"
         # Thinner and on top, so that both show where they share a street.
         handles.append(_draw_path(ax, drawing, result.rival_arcs, name, RIVAL_COLOUR, width=1.9, zorder=4))
     for label, role, marker in ((result.nodes[0], "source", "o"), (result.nodes[-1], "target", "s")):
@@ -119,7 +124,6 @@ def _draw_result(ax: Any, drawing: Drawing, result: Evaluation) -> None:
     below = {"loc": "upper left", "bbox_to_anchor": (0, 0), "borderaxespad": 0.3}
     ax.legend(handles=handles, ncols=2, frameon=False, fontsize=9, **below)
 
-    title = f"Worst-case regret {result.regret:.5g}"
     if isinstance(result, Result):
         proven = result.status == Status.OPTIMAL
         title += ", proven optimal" if proven else f"; the least is at least {result.lower_bound:.5g}"

@@ -20,6 +20,10 @@ from robustsp.io.tables.column_names import USUAL
 from robustsp.io.tables.units import PACES, unit_in
 
 
+class NoIntervals(InputError):
+    """The source holds none, and no option makes any."""
+
+
 def with_intervals(links: Links, options: Options) -> Links:
     """The links with their bounds. Rows that are observations of one link become one."""
     if links.bounds is not None:
@@ -75,7 +79,7 @@ def _rule(links: Links, options: Options) -> str:
             raise header.error(
                 f"found no {header.noun} for {absent}; name it with {named(absent)}, or use {ways}"
             )
-    raise header.error(f"it holds no intervals; make them with {links.advice}{ways}")
+    raise NoIntervals(*header.error(f"it holds no intervals; make them with {links.advice}{ways}").args)
 
 
 def _is_bare(links: Links, width: int) -> bool:
