@@ -13,7 +13,7 @@ import robustsp
 from robustsp._support.messages import naming_flags
 from robustsp._support.progress import showing_progress, wipe_bars
 from robustsp.cli import batch, compare, convert, evaluate, generate, info, solve
-from robustsp.cli.messages import say
+from robustsp.cli.messages import say, showing_notes
 from robustsp.errors import InputError, NoPathError, RobustSPError
 from robustsp.methods.mip.highs import still_running
 
@@ -49,7 +49,7 @@ def build_parser() -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         _prepare_streams()
-    with warnings.catch_warnings(), naming_flags(), showing_progress():
+    with warnings.catch_warnings(), naming_flags(), showing_progress(), showing_notes():
         warnings.showwarning = _show_warning
         status = _run(argv)
     if argv is None:

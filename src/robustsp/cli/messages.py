@@ -1,10 +1,34 @@
 """Lines for a person, on standard error."""
 
+import logging
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from robustsp._support.progress import wipe_bars
 
 
 def say(message: str) -> None:
     # With nowhere to say it, the exit status must still tell what happened.
     with suppress(OSError):
         print(f"robustsp: {message}", file=sys.stderr)
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        wipe_bars()
+        say(record.getMessage())
+
+
+@contextmanager
+def showing_notes() -> Iterator[None]:
+    """Says what the library only logs, such as that every row found its arc."""
+    logger, handler = logging.getLogger("robustsp"), _Notes(logging.INFO)
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(min(logger.getEffectiveLevel(), logging.INFO))
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+        logger.removeHandler(handler)

@@ -65,17 +65,22 @@ def load_network(arguments: argparse.Namespace) -> IntervalGraph:
 
 def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group(
-        "scenarios", "Read like --observations, with the same --id, --join, --missing and --speed-unit."
+        "scenarios",
+        "Read like --observations, with the same --id, --join, --missing, --speed-unit and filters.",
     ).add_argument
     add("--scenarios", action="append", metavar="FILE", help="observed times; may be repeated")
     add("--scenario-columns", action="append", metavar="COLS", help="the columns that hold them")
     add("--scenario-key", metavar="COLS", help="in a long table, the columns that tell scenarios apart")
+    add("--slot", metavar="LENGTH", help="or make a scenario of each such slot of time, e.g. 15min")
 
 
 def load_with_scenarios(arguments: argparse.Namespace) -> tuple[IntervalGraph, Floats | None]:
-    columns, key = arguments.scenario_columns, arguments.scenario_key
+    columns, key, slot = arguments.scenario_columns, arguments.scenario_key, arguments.slot
     if arguments.scenarios:
-        return graph_and_scenarios(arguments.network, _options(arguments), arguments.scenarios, columns, key)
-    if columns or key:
-        raise InputError(f"{'--scenario-columns' if columns else '--scenario-key'} needs --scenarios")
+        return graph_and_scenarios(
+            arguments.network, _options(arguments), arguments.scenarios, columns, key, slot
+        )
+    for name in ("scenario_columns", "scenario_key", "slot"):
+        if getattr(arguments, name):
+            raise InputError(f"{flag(name)} needs --scenarios")
     return load_network(arguments), None

@@ -11,10 +11,12 @@ from robustsp._support.messages import named
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph, parts_of
 from robustsp.io.dated import DatedScenarios
+from robustsp.io.files.limits import check_limit
 from robustsp.io.intervals.grouping import Dated, by_key, by_slot
-from robustsp.io.intervals.joins import Join, Targets, lend_directions
+from robustsp.io.intervals.joins import Targets, lend_directions
 from robustsp.io.intervals.observations import Reader
 from robustsp.io.intervals.plans import Purpose
+from robustsp.io.intervals.road_joins import join_for
 from robustsp.io.intervals.rules import NoIntervals
 from robustsp.io.intervals.windows import slot_seconds
 from robustsp.io.options import Options
@@ -88,17 +90,23 @@ def dated_scenarios(
             )
         return attributes.per_arc(attributes.metres)
 
-    reader = Reader(metres, options, Purpose(True, key, seconds))
-    parts = reader.read(source, Join(Targets(graph.tail[:count], graph.head[:count], attributes)))
+    join = join_for(Targets(graph.tail[:count], graph.head[:count], attributes), metres)
+    parts = Reader(join.metres, options, Purpose(True, key, seconds)).read(source, join)
     if not (parts := [part for part in parts if len(part.arcs)]):
         return Dated(np.empty((0, graph.arc_count)), [], [])
+    matched = np.arange(join.size)
+    if attributes.roads is not None:
+        # Roads have many more parts than arcs, so only those with readings get a column.
+        matched = np.unique(np.concatenate([np.unique(part.arcs) for part in parts]))
+        parts = [replace(part, arcs=np.searchsorted(matched, part.arcs).astype(np.int32)) for part in parts]
     if seconds:
-        groups = [by_slot(parts, graph.arc_count, seconds)]
+        groups = [by_slot(parts, len(matched), seconds)]
     else:
-        groups = by_key(
-            parts, graph.arc_count, is_chosen=key is not None, is_filtered=bool(options.given.where)
-        )
+        groups = by_key(parts, len(matched), is_chosen=key is not None, is_filtered=bool(options.given.where))
     costs = np.concatenate([group.costs for group in groups]) if len(groups) > 1 else groups[0].costs
+    check_limit("the scenarios", len(costs) * graph.arc_count, "cells")
+    costs, covered = join.per_arc(costs, matched)
+    costs /= covered
     lend_directions(costs, attributes.both_ways)
     days, times = [day for each in groups for day in each.days], [at for each in groups for at in each.times]
     return Dated(costs, days, times)

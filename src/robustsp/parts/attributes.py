@@ -17,6 +17,8 @@ class LinkAttributes:
     ids: list[str] | None = None
     keys: NDArray[Any] | None = None
     metres: Floats | None = None
+    # From OpenStreetMap: each arc's nodes and ways, as the fields of `RoadParts`.
+    roads: dict[str, NDArray[Any]] | None = None
 
     def per_arc(self, values: ArrayLike) -> NDArray[Any]:
         column = np.asarray(values)

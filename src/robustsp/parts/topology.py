@@ -36,7 +36,9 @@ class Topology:
         *,
         zones: Iterable[NodeLabel] = (),
         nodes: Iterable[NodeLabel] = (),
+        reported: int = 0,
     ) -> Self:
+        """`reported` is the number of closed arcs of which a warning has told already."""
         tails, heads = label_column(tail, "tail"), label_column(head, "head")
         lowers, uppers = cost_column(lower, "lower"), cost_column(upper, "upper")
         count = len(tails)
@@ -47,7 +49,7 @@ class Topology:
             )
         uppers[lowers == np.inf] = np.inf
         check_intervals(lowers, uppers)
-        if closed := np.count_nonzero(lowers == np.inf):
+        if closed := np.count_nonzero(lowers == np.inf) - reported:
             warn(f"skipped {closed} closed arc(s), whose lower cost is infinite")
 
         labels, numbers = index_labels(tails, heads, label_column(nodes, "nodes"))

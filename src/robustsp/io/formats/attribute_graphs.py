@@ -1,12 +1,12 @@
 """Graphs whose nodes and edges carry named values: GraphML and NetworkX."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from robustsp._support.messages import warn
+from robustsp._support.messages import named, warn
 from robustsp.errors import InputError
 from robustsp.io.coordinates import places_in
 from robustsp.io.intervals.car_access import blocks
@@ -26,7 +26,7 @@ class Edge(NamedTuple):
     values: Mapping[Any, Any]
 
 
-def networkx_links(graph: Any) -> Links:
+def networkx_links(graph: Any, node_label: str | None = None) -> Links:
     both_ways = not graph.is_directed()
     if graph.is_multigraph():
         edges = [
@@ -35,11 +35,44 @@ def networkx_links(graph: Any) -> Links:
     else:
         edges = [Edge(u, v, None, both_ways, values) for u, v, values in graph.edges(data=True)]
     shown = 3 if graph.is_multigraph() else 2
-    return attribute_links("the graph", edges, graph.nodes, lambda row: f"edge {edges[row][:shown]!r}")
+    return attribute_links(
+        "the graph",
+        edges,
+        graph.nodes,
+        lambda row: f"edge {edges[row][:shown]!r}",
+        crs=graph.graph.get("crs"),
+        labels=None if node_label is None else node_labels("the graph", graph.nodes, node_label),
+    )
+
+
+def node_labels(source: str, nodes: Mapping[Any, Mapping[Any, Any]], name: str) -> dict[Any, Any]:
+    """What the attribute calls each node."""
+    names = {str(each): each for node in nodes for each in nodes[node]}
+    if (key := names.get(str(name))) is None:
+        listed = ", ".join(map(repr, list(names)[:30])) or "none"
+        raise InputError(
+            f"{source}: its nodes have no {name!r} for {named('node_label')} (they have: {listed})"
+        )
+    owners: dict[Any, Any] = {}
+    for node in nodes:
+        label = nodes[node].get(key)
+        if not as_text(label) or not isinstance(label, Hashable):
+            raise InputError(f"{source}, node {node!r}: it has no {name!r} that could be its label")
+        if owners.setdefault(label, node) != node:
+            raise InputError(
+                f"{source}: the nodes {owners[label]!r} and {node!r} both have the {name} {label!r}"
+            )
+    return {node: label for label, node in owners.items()}
 
 
 def attribute_links(
-    source: str, edges: Sequence[Edge], nodes: Mapping[Any, Mapping[Any, Any]], place: Callable[[int], str]
+    source: str,
+    edges: Sequence[Edge],
+    nodes: Mapping[Any, Mapping[Any, Any]],
+    place: Callable[[int], str],
+    *,
+    crs: object,
+    labels: Mapping[Any, Any] | None,
 ) -> Links:
     table = _table(source, [edge.values for edge in edges], place)
     is_road = is_road_table(table.header)
@@ -49,6 +82,11 @@ def attribute_links(
             f"{source}: {lost:,} one-way edge(s) are read in both directions, since the graph is undirected "
             "and they have no 'from' and 'to'; read the directed graph instead"
         )
+    if labels is not None:
+        if strays := [end for edge in edges for end in edge[:2] if end not in labels]:
+            raise InputError(f"{source}: the node {strays[0]!r} is not declared, and so has no label")
+        edges = [edge._replace(tail=labels[edge.tail], head=labels[edge.head]) for edge in edges]
+        nodes = {labels[node]: nodes[node] for node in nodes}
     keys = [edge.key for edge in edges]
     return Links(
         table,
@@ -60,6 +98,7 @@ def attribute_links(
         closed=closed_to_all(table) if is_road else None,
         nodes=list(nodes),
         places=_places(source, nodes),
+        crs=as_text(crs) or None,
     )
 
 

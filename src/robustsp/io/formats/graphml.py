@@ -1,12 +1,13 @@
 """GraphML, also as OSMnx writes it. Every value is read as text, whatever type it declares."""
 
+from collections.abc import Sequence
 from typing import Any
 from xml.parsers.expat import XMLParserType
 
 from robustsp.errors import InputError
 from robustsp.io.files.opening import File
 from robustsp.io.files.safexml import xml_parser
-from robustsp.io.formats.attribute_graphs import Edge, attribute_links
+from robustsp.io.formats.attribute_graphs import Edge, attribute_links, node_labels
 from robustsp.io.links import FileFormat, Links
 from robustsp.io.options import Options
 from robustsp.io.tables.cells import as_labels
@@ -21,6 +22,7 @@ class _Reader:
         self.edges: list[Edge] = []
         self.lines: list[int] = []
         self.graph_count = 0
+        self.graph: dict[str, str] = {}
         self.undirected: list[bool] = []
         # Each open element: its tag, its XML attributes, and the values that its data go into.
         self.open: list[tuple[str, dict[str, str], dict[str, str]]] = [("", {}, {})]
@@ -51,6 +53,7 @@ class _Reader:
             if self.graph_count > 1:
                 raise self.error("a second graph; keep one in each file")
             self.undirected.append(attributes.get("edgedefault") == "undirected")
+            values = self.graph if parent == "graphml" else values
         elif tag == "node":
             values = self.nodes.setdefault(self.required(tag, attributes, "id"), dict(self.defaults[tag]))
         elif tag == "edge":
@@ -83,7 +86,7 @@ class _Reader:
             self.undirected.pop()
 
 
-def read_graphml(file: File, _: Options) -> Links:
+def read_graphml(file: File, options: Options) -> Links:
     with xml_parser(file.name) as parser:
         reader = _Reader(file.name, parser)
         parser.ParseFile(file.bytes())
@@ -101,7 +104,14 @@ def read_graphml(file: File, _: Options) -> Links:
         ],
         dict(zip(nodes, reader.nodes.values(), strict=True)),
         lambda row: f"line {lines[row]}",
+        crs=reader.graph.get("crs"),
+        labels=None if options.node_label is None else _labels(file.name, nodes, reader, options.node_label),
     )
+
+
+def _labels(source: str, nodes: Sequence[Any], reader: _Reader, name: str) -> dict[Any, Any]:
+    texts = node_labels(source, dict(zip(nodes, reader.nodes.values(), strict=True)), name)
+    return dict(zip(texts, as_labels(list(texts.values()))[0], strict=True))
 
 
 FORMAT = FileFormat(read_graphml, (".graphml",), r"\A<(\?xml|!--|!DOCTYPE|graphml)")

@@ -3,7 +3,7 @@
 import logging
 import re
 from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from functools import cache
 from itertools import chain
@@ -16,6 +16,7 @@ from robustsp._support.arrays import Floats
 from robustsp._support.messages import named, warn
 from robustsp.errors import InputError
 from robustsp.io.intervals.key_columns import key_columns
+from robustsp.io.intervals.road_parts import road_parts
 from robustsp.io.links import Links
 from robustsp.io.options import Options
 from robustsp.io.tables.cells import Table
@@ -41,19 +42,39 @@ class Targets:
 
     @classmethod
     def of(cls, links: Links, options: Options) -> "Targets":
-        return cls(
-            links.tail, links.head, LinkAttributes(links.two_way_rows(), links.ids(options), links.keys)
+        attributes = LinkAttributes(
+            links.two_way_rows(), links.ids(options), links.keys, None, road_parts(links)
         )
+        return cls(links.tail, links.head, attributes)
 
     def ends(self) -> list[tuple[str, ...]]:
         return list(zip(map(str, self.tail.tolist()), map(str, self.head.tolist()), strict=True))
 
 
 class Matches(NamedTuple):
-    """Pairs of a row and an arc, in the order of the rows."""
+    """Pairs of a row and an arc or a part of one, in the order of the rows."""
 
     rows: NDArray[np.intp]
     arcs: NDArray[np.int32]
+    # Of the row's time, if that is for several parts in a row.
+    shares: Floats | None = None
+
+
+class SpeedFile(NamedTuple):
+    """A layout that fixes the column of speeds, and in which a speed of 0 closes the road."""
+
+    column: int
+    unit: str
+
+
+def spread_over_rows(
+    sizes: NDArray[np.intp], codes: NDArray[Any]
+) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Each key has `sizes` entries in a joined list, and each row a key. Pairs of a row and an entry."""
+    counts = sizes[codes]
+    rows = np.repeat(np.arange(len(codes)), counts)
+    offsets = np.cumsum(sizes)[codes] - np.cumsum(counts)
+    return rows, offsets[rows] + np.arange(len(rows))
 
 
 def lend_directions(values: Floats, both_ways: NDArray[np.intp]) -> None:
@@ -67,10 +88,11 @@ def lend_directions(values: Floats, both_ways: NDArray[np.intp]) -> None:
 class Join:
     """Matches the batches of a reading, and counts what found no arc. `_arcs_of` holds each kind of key."""
 
-    def __init__(self, targets: Targets) -> None:
-        self.targets = targets
+    def __init__(self, targets: Targets, metres: Callable[[], Floats], size: int = 0) -> None:
+        self.targets, self.metres, self.advice = targets, cache(metres), ""
+        self.size = size or len(targets.tail) + len(targets.attributes.both_ways)
         self._index = cache(self._make_index)
-        self._is_matched = np.zeros(len(targets.tail) + len(targets.attributes.both_ways), bool)
+        self._is_matched = np.zeros(self.size, bool)
         self._rows = self._strays = 0
         self._first_stray = ""
 
@@ -80,6 +102,16 @@ class Join:
             return all(pair in ends or pair[::-1] in ends for pair in distinct_texts(table, [0, 1])[0])
 
         return key_columns(table, self.targets.attributes, options, begins_with_ends)
+
+    def speed_file(self, table: Table, columns: list[int], options: Options) -> SpeedFile | None:
+        return None
+
+    def per_arc(self, times: Floats, parts: NDArray[Any]) -> tuple[Floats, Floats]:
+        """From rows of times of what was matched, rows of each arc's time and of the share that it covers."""
+        if len(parts) < self.size:
+            times, known = np.full((len(times), self.size), np.nan), times
+            times[:, parts] = known
+        return times, np.broadcast_to(1.0, times.shape)
 
     def lists_parallel_links(self, tables: Iterable[Table], columns: list[int]) -> bool:
         """Whether ends cannot tell all links apart, but the rows list the links in their order."""
@@ -123,15 +155,19 @@ class Join:
         """Say what share of rows and of arcs matched: in a warning, or in the log if all did."""
         if self._strays == self._rows > 0:
             raise InputError(
-                f"{self._first_stray}, nor is any other; check {named('join')} and {named('id')}"
+                f"{self._first_stray}, nor is any other; check {named('join')} and {named('id')}{self.advice}"
             )
-        seen = np.where(self._is_matched, 1, np.nan)[None]
+        parts = np.flatnonzero(self._is_matched)
+        times, covered = self.per_arc(np.zeros((1, len(parts))), parts)
+        seen = times + covered
         lend_directions(seen, self.targets.attributes.both_ways)
-        rows, arcs = _share(self._rows - self._strays, self._rows), _share(int(np.nansum(seen)), seen.size)
+        rows, arcs = _share(self._rows - self._strays, self._rows), _share(int(np.sum(seen > 0)), seen.size)
         shares = f"matched {rows} rows, and {arcs} arcs"
+        if partly := np.count_nonzero(seen < 1):
+            shares += f", {partly:,} of them only in part"
         if self._strays:
-            warn(f"{self._first_stray}; skipped {self._strays:,} such row(s); {shares}")
-        elif np.isnan(seen).any():
+            warn(f"{self._first_stray}; skipped {self._strays:,} such row(s); {shares}{self.advice}")
+        elif not (seen == 1).all():
             warn(f"{source}: {shares}")
         else:
             logging.getLogger("robustsp").info("%s: %s", source, shares)
@@ -148,9 +184,8 @@ class Join:
             row = int((counts > 1).argmax())
             cause = f"{counts[row]} parallel arcs lead from {keys[codes[row]][0]} to {keys[codes[row]][1]}"
             raise table.error(row, f"{cause}; join by id, with {named('id')} and {named('join')}")
-        rows = np.repeat(np.arange(table.size), counts)
-        offsets = np.cumsum(sizes)[codes] - np.cumsum(counts)
-        return Matches(rows, arcs[offsets[rows] + np.arange(len(rows))])
+        rows, places = spread_over_rows(sizes, codes)
+        return Matches(rows, arcs[places])
 
     def _arcs_of(self, key: tuple[str, ...]) -> list[int]:
         """An id speaks of both directions of its link, and a pair of ends of one."""

@@ -9,6 +9,8 @@ from robustsp.io.tables.cells import Table
 from robustsp.io.tables.column_names import USUAL, Header, plain
 from robustsp.parts.attributes import LinkAttributes
 
+WAY_NAMES = {"osmid", "wayid", "osmwayid", "wayosmid", "way", "osmway"}
+
 
 def key_columns(
     table: Table, attributes: LinkAttributes, options: Options, begins_with_ends: Callable[[], bool]
@@ -23,11 +25,16 @@ def key_columns(
         columns = [0, 1] if len(header.names) > 2 and (not has_ids or begins_with_ends()) else [0]
     else:
         ids = _same_names(header, options.id) or header.matching(USUAL["id"] - {"id"})
-        ends = _same_names(header, options.tail, options.head) or _usual_ends(header)
+        ends = _same_names(header, options.tail, options.head) or usual_ends(header)
         if ends and attributes.keys is not None:
             ends += header.matching(["key"])[:1]
         # A column called just `id` may number the rows.
         columns = (ids[:1] if has_ids else []) or ends or ids[:1] or header.matching(["id"])[:1]
+    if not columns and header.matching(WAY_NAMES) and attributes.roads is None:
+        raise header.error(
+            "its rows name OpenStreetMap's ways, which this network does not know: read it from an extract "
+            f"or an OSMnx graph, or name the columns of ids with {named('id')} and {named('join')}"
+        )
     if not columns:
         raise header.error(f"name the column of arc ids, or those of tail and head, with {named('join')}")
     if len(columns) == 1 and not has_ids:
@@ -46,7 +53,7 @@ def _same_names(header: Header, *chosen: object) -> list[int]:
     return found if len(found) == len(chosen) else []
 
 
-def _usual_ends(header: Header) -> list[int]:
+def usual_ends(header: Header) -> list[int]:
     try:
         return header.find_pair(("tail", "head"))
     except InputError:

@@ -15,6 +15,7 @@ from robustsp._support.messages import named, warn
 from robustsp.errors import InputError
 from robustsp.io.intervals.joins import Join, Matches, Targets
 from robustsp.io.intervals.plans import Plan, Purpose, make_plan
+from robustsp.io.intervals.road_joins import join_for
 from robustsp.io.intervals.selection import Selection
 from robustsp.io.intervals.sources import expand, one_by_one, open_batches
 from robustsp.io.intervals.time_columns import Moments, UnsettledError
@@ -45,7 +46,7 @@ class Origins:
 
 @dataclass(frozen=True)
 class Observations:
-    """One batch: `times[i]` holds what a row saw of the arc `arcs[i]`, with NaN for gaps."""
+    """One batch: `times[i]` holds what a row saw of the arc or part `arcs[i]`, with NaN for gaps."""
 
     arcs: NDArray[np.int32]
     times: Floats
@@ -64,7 +65,7 @@ class Reader:
         self.kept: list[Observations] = []
         self._waiting: list[tuple[Table, Plan, Matcher]] = []
         self._doubt: UnsettledError | None = None
-        self._cells = self._skipped = self._zeros = 0
+        self._cells = self._skipped = self._zeros = self._closures = 0
 
     def read(self, sources: Any, join: Join, network: str = "") -> list[Observations]:
         options = self.options
@@ -72,9 +73,10 @@ class Reader:
         # `sheet` is the network's, unless that is no workbook.
         sheet = cache(lambda: options.observed_sheet or (options.sheet if options.unused.sheet else None))
         ids, name = set(join.targets.attributes.ids or ()), ""
+        is_osrm = join.targets.attributes.roads is not None
         with one_by_one([file for _, file in files]) as each:
             for number, file in enumerate(each):
-                with open_batches(file, options, ids, sheet) as batches:
+                with open_batches(file, options, ids, sheet, is_osrm=is_osrm) as batches:
                     name = self._read_one(batches, join, (files[number][0], number))
         if len(files) > 1:
             paths = [os.fspath(one) for one in as_list(sources) if isinstance(one, str | os.PathLike)]
@@ -89,7 +91,8 @@ class Reader:
         def is_long() -> bool:
             return not is_in_order and join.repeats(batches(keys), keys)
 
-        plan = make_plan(first, keys, is_long, self.selection, self.options, self.purpose)
+        speed_file = join.speed_file(first, keys, self.options)
+        plan = make_plan(first, keys, is_long, self.selection, self.options, self.purpose, speed_file)
         plan.position, start = position, 0
         del first
         for table in batches(plan.needed()):
@@ -126,13 +129,16 @@ class Reader:
         if not len(chosen) or not plan.observed:
             return
         table = table.take(chosen) if len(chosen) < table.size else table
-        rows, arcs = match(table, chosen)
+        rows, arcs, shares = match(table, chosen)
         origins = None
         if self.purpose.is_scenarios:
             keys, codes = distinct_texts(table, plan.scenario_key)
             moments = None if moments is None else moments[:, chosen[rows]]
             origins = Origins(plan, table.place, rows, moments, keys, codes[rows] if keys else codes)
-        self.kept.append(Observations(arcs, self._times(table, plan, rows, arcs), origins))
+        times = self._times(table, plan, rows, arcs)
+        if shares is not None and not plan.speed_unit:
+            times *= shares[:, None]
+        self.kept.append(Observations(arcs, times, origins))
 
     def _moments(self, table: Table, plan: Plan) -> Moments | None:
         if not plan.time or not table.size:
@@ -154,19 +160,22 @@ class Reader:
             raise table.error(
                 row, f"{cause}; a gap is an empty cell, or a number given to {named('missing')}"
             )
-        if unit:
+        is_used = np.bincount(rows, minlength=table.size).astype(bool)[:, None]
+        if plan.zero_closes:
+            self._closures += int(np.count_nonzero((values == 0) & is_used))
+        if unit and (self.purpose.is_scenarios or not plan.zero_closes):
             # A speed of 0 gives no time, so it is a gap.
             values[values == 0] = np.nan
-        is_used = np.bincount(rows, minlength=table.size).astype(bool)[:, None]
         self._cells += int(np.count_nonzero(is_used)) * values.shape[1]
-        self._zeros += int(np.count_nonzero((values == 0) & is_used))
+        self._zeros += 0 if unit else int(np.count_nonzero((values == 0) & is_used))
         self._skipped += int(np.count_nonzero(np.isnan(values) & is_used))
         if not unit:
             return values[rows]
         lengths = self.metres()[arcs]
         if np.isnan(lengths).any():
             raise table.error(int(rows[np.isnan(lengths).argmax()]), "this arc has no length in the network")
-        return np.asarray(lengths[:, None] * PACES[unit] / values[rows])
+        speeds = values[rows]
+        return np.where(speeds == 0, np.inf, lengths[:, None] * PACES[unit] / speeds)
 
     def finish(self, source: str, join: Join | None = None) -> list[Observations]:
         if self._doubt and any(self.selection.needs):
@@ -178,6 +187,11 @@ class Reader:
             join.conclude(source)
         if self._zeros:
             warn(f"{source}: kept {self._zeros:,} time(s) of 0; if they are gaps, give {named('missing', 0)}")
+        if self._closures:
+            effect = "are gaps, as a scenario cannot close a road"
+            if not self.purpose.is_scenarios:
+                effect = f"mean a closed road, as in OSRM; if they are gaps, give {named('missing', 0)}"
+            warn(f"{source}: {self._closures:,} speed(s) of 0 {effect}")
         if self._skipped:
             warn(f"{source}: skipped {self._skipped:,} gap(s) among {self._cells:,} observations")
         return self.kept
@@ -202,9 +216,10 @@ def own_observations(links: Links, options: Options) -> tuple[Links, list[Observ
     return links, reader.finish(header.source)
 
 
-def joined_observations(links: Links, options: Options) -> list[Observations]:
+def joined_observations(links: Links, options: Options) -> tuple[Join, list[Observations]]:
     if not as_list(options.observations):
         raise InputError(f"{named('observations')} needs at least one table")
     targets = Targets.of(links, options)
-    reader = Reader(lambda: targets.attributes.per_arc(links.metres(options)), options, Purpose())
-    return reader.read(options.observations, Join(targets), links.table.header.source)
+    join = join_for(targets, lambda: targets.attributes.per_arc(links.metres(options)))
+    reader = Reader(join.metres, options, Purpose())
+    return join, reader.read(options.observations, join, links.table.header.source)

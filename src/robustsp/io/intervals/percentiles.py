@@ -42,7 +42,8 @@ def percentiles(observations: list[Observations], arc_count: int, shares: list[f
     for bound, share in zip(bounds, shares or (0, 1), strict=True):
         rank = share * (counts[seen] - 1)
         below, above = (times[starts[seen] + whole(rank).astype(int)] for whole in (np.floor, np.ceil))
-        bound[seen] = np.minimum(below + (above - below) * (rank % 1), above)
+        # Between two infinite times the sum is NaN, which `fmin` passes over.
+        bound[seen] = np.fmin(below + (above - below) * (rank % 1), above)
     return bounds
 
 

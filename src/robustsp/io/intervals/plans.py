@@ -8,6 +8,7 @@ import numpy as np
 
 from robustsp._support.messages import named
 from robustsp.errors import InputError
+from robustsp.io.intervals.joins import SpeedFile
 from robustsp.io.intervals.observed_columns import observed_columns, speed_unit_of
 from robustsp.io.intervals.selection import Selection
 from robustsp.io.intervals.time_columns import Moments
@@ -41,6 +42,7 @@ class Plan:
     headings: Moments | None = None
     # Which of the user's sources this is from, and which of all the files it is.
     position: tuple[int, int] = (0, 0)
+    zero_closes: bool = False
 
     def by_heading(self, moments: Moments) -> Iterator[tuple["Plan", Moments]]:
         """Where rows give the day and headings the hour, or the reverse, each column is chosen by itself."""
@@ -64,15 +66,15 @@ def make_plan(
     selection: Selection,
     options: Options,
     purpose: Purpose,
+    speed_file: SpeedFile | None = None,
 ) -> Plan:
     header = table.header
     is_timed = any(selection.needs) or purpose.is_scenarios
     time = header.select("timestamp", options.timestamp) if is_timed else []
-    observed = observed_columns(table, keys, time, options, is_long)
+    observed = [speed_file.column] if speed_file else observed_columns(table, keys, time, options, is_long)
     tested = [condition.column(header) for condition in selection.conditions]
-    plan = Plan(
-        header, keys, observed, len(observed) == 1, speed_unit_of(header, observed, options), tested, time
-    )
+    unit = speed_file.unit if speed_file else speed_unit_of(header, observed, options)
+    plan = Plan(header, keys, observed, len(observed) == 1, unit, tested, time, zero_closes=bool(speed_file))
     if purpose.is_scenarios and not purpose.slot_seconds:
         chosen = header.select("scenario_key", purpose.scenario_key)
         plan.scenario_key = chosen or header.matching(USUAL["scenario_key"])

@@ -11,6 +11,7 @@ from robustsp._support.messages import named, warn
 from robustsp.errors import InputError, ModelWarning
 from robustsp.io.doubts import warn_of_clock, warn_of_costs, warn_of_speeds
 from robustsp.io.intervals import road_classes as roads
+from robustsp.io.intervals.closed_edges import with_reported
 from robustsp.io.intervals.joins import lend_directions
 from robustsp.io.intervals.observations import joined_observations, own_observations
 from robustsp.io.intervals.percentiles import checked_shares, percentiles
@@ -32,7 +33,10 @@ def with_intervals(links: Links, options: Options) -> Links:
     if rule == "observed":
         return _observed(links, options)
     rules = {"bounds": _bounds, "deviation": _deviation, "mean": _mean, "spread": _spread, "roads": _roads}
-    return replace(links, bounds=rules[rule](links, options))
+    bounds = rules[rule](links, options)
+    is_modelled = rule in ("roads", "spread") and roads.is_road_table(links.table.header)
+    closed = with_reported(links.table, links.closed, bounds[0]) if is_modelled else links.closed
+    return replace(links, bounds=bounds, closed=closed)
 
 
 def _rule(links: Links, options: Options) -> str:
@@ -146,12 +150,18 @@ def _observed(links: Links, options: Options) -> Links:
     """If the two directions of a link differ, the bounds have an entry for each arc."""
     shares = checked_shares(options.percentiles)
     if options.given.observations:
-        observations = joined_observations(links, options)
+        join, observations = joined_observations(links, options)
+        bounds, covered = join.per_arc(percentiles(observations, join.size, shares), np.arange(join.size))
     else:
         links, observations = own_observations(links, options)
+        bounds = percentiles(observations, links.table.size + len(links.two_way_rows()), shares)
+        covered = np.ones(bounds.shape)
     size, back = links.table.size, links.two_way_rows()
-    bounds, rows = percentiles(observations, size + len(back), shares), np.append(np.arange(size), back)
+    rows, covered = np.append(np.arange(size), back), np.where(np.isnan(bounds), np.nan, covered)
     lend_directions(bounds, back)
+    lend_directions(covered, back)
+    bounds[:, bounds[1] == np.inf] = np.inf
+    partly = np.flatnonzero(covered[0] < 1)
     if links.closed is not None:
         bounds[:, links.closed[rows]] = np.inf
     arcs, fallback = np.flatnonzero(np.isnan(bounds[0])), options.unobserved
@@ -165,7 +175,9 @@ def _observed(links: Links, options: Options) -> Links:
     if fallback == "weight":
         modelled, remark = _unobserved(links, options)
         bounds[:, arcs] = np.array(modelled)[:, rows[arcs]]
+        bounds[:, partly] += (1 - covered[:, partly]) * np.array(modelled)[:, rows[partly]]
     else:
+        bounds[:, partly] /= covered[:, partly]
         bounds[:, arcs] = np.inf if fallback == "close" else 0
     if len(arcs):
         warn(f"{len(arcs):,} arc(s) have no observation ({named('unobserved', fallback)}){remark}")

@@ -61,13 +61,17 @@ def _is_same(path: str, other: str) -> bool:
 
 @contextmanager
 def open_batches(
-    source: Any, options: Options, ids: Collection[str], sheet: Callable[[], str | None]
+    source: Any, options: Options, ids: Collection[str], sheet: Callable[[], str | None], *, is_osrm: bool
 ) -> Iterator[Batches]:
     if not is_file(source):
         yield whole(side_table(source, options, _ROLES))
         return
     with open_file(source, options) as file:
-        yield json_batches(file, ids) if is_json(file) else file_batches(file, options, _ROLES, sheet)
+        yield (
+            json_batches(file, ids)
+            if is_json(file)
+            else file_batches(file, options, _ROLES, sheet, is_osrm=is_osrm)
+        )
 
 
 @contextmanager

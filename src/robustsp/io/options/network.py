@@ -23,3 +23,6 @@ class Network(Group):
     use: Annotated[
         str | None, Help("GMNS: keep the links that allow this, or all (default: auto)", "USE")
     ] = None
+    node_label: Annotated[
+        str | None, Help("GraphML and NetworkX: the attribute of nodes to call them by", "NAME")
+    ] = None

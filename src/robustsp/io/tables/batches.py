@@ -9,6 +9,7 @@ from importlib.util import find_spec
 from itertools import chain, islice
 from typing import Any, TypeAlias
 
+from robustsp._support.messages import warn
 from robustsp.io.files.limits import LIMITS, check_limit
 from robustsp.io.files.opening import File
 from robustsp.io.options import Options
@@ -33,16 +34,28 @@ def whole(table: Table) -> Batches:
 
 
 def file_batches(
-    file: File, options: Options, roles: tuple[str, ...], sheet: Callable[[], str | None]
+    file: File,
+    options: Options,
+    roles: tuple[str, ...],
+    sheet: Callable[[], str | None],
+    *,
+    is_osrm: bool = False,
 ) -> Batches:
+    """If it may be OSRM's, a file with no header can have further cells on any line."""
     kind, decimal = kind_of(file), options.decimal
     if kind == "parquet":
         return lambda columns: (replace(each, decimal=decimal) for each in parquet_batches(file, columns))
     size = file.bytes().seek(0, io.SEEK_END)
-    if kind == "xlsx" or size <= (SMALL_BYTES if _has_pyarrow() else BLOCK_CHARACTERS):
+    is_small = size <= (SMALL_BYTES if _has_pyarrow() else BLOCK_CHARACTERS)
+    if kind == "xlsx" or (is_small and not is_osrm):
         return whole(side_table(file, options, roles, sheet() if kind == "xlsx" else None))
     rows = delimited_rows(file, side_options(options), side_file=True)
-    if not rows.first_line:
+    if is_osrm and not rows.header.present and rows.delimiter == "," and len(rows.header.names) > 2:
+        cut = (
+            f"{file.name}: left out cells beyond column {len(rows.header.names)}, as OSRM's rates and remarks"
+        )
+        rows.on_long_row = cache(lambda: warn(cut))
+    if is_small or not rows.first_line:
         return whole(collect(rows, decimal))
 
     def batches(_: object) -> Iterator[Table]:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 from typing import TypeAlias
@@ -27,6 +27,8 @@ class Rows:
     rows: Iterator[Row]
     first_line: int
     delimiter: str | None = None
+    # If set, a row with too many cells is cut short, and is no error.
+    on_long_row: Callable[[], None] | None = None
 
     def __iter__(self) -> Iterator[Row]:
         return self.rows

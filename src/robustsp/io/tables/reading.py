@@ -100,7 +100,9 @@ def collect(rows: Rows, decimal: str | None) -> Table:
     for line, row in rows:
         if len(row) != width:
             if any(row[width:]):
-                raise _too_long(header, f"{unit} {line}", row, rows.delimiter, is_first=not lines)
+                if not rows.on_long_row:
+                    raise _too_long(header, f"{unit} {line}", row, rows.delimiter, is_first=not lines)
+                rows.on_long_row()
             padding += max(width - len(row), 0)
             if padding > _FREE_PADDING and padding > 0.9 * len(cells):
                 raise InputError(f"{header.source}: its rows fill less than a tenth of its {width:,} columns")

@@ -23,7 +23,7 @@ _SPELLINGS = {
 
 def unit_in(name: str, units: Iterable[str]) -> str | None:
     """The unit that ends a name, as in `Length (m)` or `speed_kph`."""
-    words = re.findall(r"[a-z/]+", name.casefold())
+    words = re.findall(r"[a-z/]+", name.casefold().replace("km_h", "km/h"))
     return next((unit for unit in units if words and re.fullmatch(_SPELLINGS[unit], words[-1])), None)
 
 

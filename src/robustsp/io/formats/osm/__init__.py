@@ -49,6 +49,7 @@ def _table(source: str, arcs: Arcs) -> Table:
         # Without it, a track that is open would be taken as closed.
         "motorcar": lambda: ["yes"] * len(roads),
         "osmid": lambda: np.array([road.id for road in roads], np.int64),
+        "reversed": lambda: arcs.end < arcs.start,
         "name": lambda: [road.tag("name") for road in roads],
         "ref": lambda: [road.tag("ref") for road in roads],
         "nodes": lambda: arcs.along(arcs.extract.nodes),
