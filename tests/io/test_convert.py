@@ -43,8 +43,9 @@ def test_the_stored_table_opens_and_is_written_again_as_it_is(cli):
 )
 def test_converting_twice_changes_nothing(cli, monkeypatch, tmp_path, words, name):
     monkeypatch.chdir(EXAMPLES)
-    assert cli("convert", *words.split(), "-o", tmp_path / name) == (0, "", "")
-    assert cli("convert", tmp_path / name) == cli("convert", *words.split())
+    note = "robustsp: speeds.csv: matched 100% of 8 rows, and 100% of 4 arcs\n" * ("speeds.csv" in words)
+    assert cli("convert", *words.split(), "-o", tmp_path / name) == (0, "", note)
+    assert (*cli("convert", tmp_path / name)[:2], note) == cli("convert", *words.split())
 
 
 @pytest.mark.parametrize(

@@ -171,3 +171,19 @@ def test_inner_nodes_of_osmnx_need_its_merged_edges(table):
     assert read(speeds, osmnx(merged_edges=[(1, 2), (2, 3)], geometry=line)).lower[0] == pytest.approx(125)
     with pytest.raises(InputError, match="track_merged"):
         read(speeds, osmnx())
+
+
+def test_only_osrms_pairs_must_be_neighbours(table):
+    node = '<node id="6" lon="9" lat="48.0135"/><way id="10">'
+    text = ROADS.read_text().replace('<way id="10">', node).replace('"2"/><nd', '"2"/><nd ref="6"/><nd')
+    network, rows = table(text, "roads.osm"), "1,2,6\n2,3,12\n"
+    assert read(table("from,to,speed\n" + rows), network).lower[DIRECT] == pytest.approx(STEP / 4)
+    assert read(table(rows), network).lower[DIRECT] == pytest.approx(STEP / 3)
+
+
+def test_the_slot_flag(cli):
+    examples = Path(__file__).parents[2] / "examples" / "formats"
+    words = "compare", examples / "links.csv", "--observed=mon..fri", "--source=home", "--target=work"
+    assert "--slot needs --scenarios" in cli(*words, "--slot=1h")[2]
+    status, out, _ = cli(*words, "--scenarios", examples / "readings.csv", "--during=Mon 7-9", "--slot=2h")
+    assert (status, "1 scenario" in out) == (0, True)

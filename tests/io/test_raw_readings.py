@@ -238,7 +238,7 @@ def test_many_readings_and_no_percentiles(cli, tmp_path):
     (seen := tmp_path / "seen.csv").write_text("link_id,t\n" + "A,1\nB,2\nC,1\nD,2\n" * 20)
     words = ["info", EXAMPLES / "links.csv", "--observations", seen]
     assert with_warnings(cli, *words)[0][2].count("try --percentiles 10 90") == 1
-    assert cli(*words, "--percentiles", 0, 100)[2] == ""
+    assert "warning" not in cli(*words, "--percentiles", 0, 100)[2]
 
 
 def test_labels_that_differ_only_in_case():

@@ -8,7 +8,6 @@ from itertools import islice, product
 import numpy as np
 from numpy.typing import NDArray
 
-from robustsp._support.arrays import Floats
 from robustsp._support.messages import warn
 from robustsp.io.intervals.car_access import ACCESS_KEYS, OPENING_KEYS, is_open
 from robustsp.io.tables.cells import Table
@@ -24,16 +23,13 @@ def closed_to_all(table: Table) -> NDArray[np.bool_]:
 
 def closed_to_cars(table: Table, known: NDArray[np.bool_] | None) -> NDArray[np.bool_]:
     """Those that any tag closes to cars, other than those already `known` to be closed."""
-    closed = _closed(table, OPENING_KEYS)
+    closed = closed_by_tags(table)
     return _reported(table, closed if known is None else closed & ~known, "their class or other tags")
 
 
-def with_reported(table: Table, known: NDArray[np.bool_] | None, lower: Floats) -> NDArray[np.bool_] | None:
-    """Those `known` to be closed, and those whose infinite cost a warning has put down to their tags."""
-    if not (is_infinite := lower[: table.size] == np.inf).any():
-        return known
-    closed: NDArray[np.bool_] = is_infinite & _closed(table, OPENING_KEYS)
-    return closed if known is None else closed | known
+def closed_by_tags(table: Table) -> NDArray[np.bool_]:
+    """Those that any tag closes to cars, with no warning."""
+    return _closed(table, OPENING_KEYS)
 
 
 def _closed(table: Table, heeded: Collection[str]) -> NDArray[np.bool_]:

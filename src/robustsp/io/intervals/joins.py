@@ -134,9 +134,7 @@ class Join:
         strays = np.flatnonzero(np.bincount(matches.rows, minlength=table.size) == 0)
         if len(strays) and not self._first_stray:
             (key,), _ = distinct_texts(table.take(strays[:1]), columns)
-            self._first_stray = str(
-                table.error(int(strays[0]), f"{' -> '.join(key)!r} is no arc of the network")
-            )
+            self._first_stray = str(table.error(int(strays[0]), self._stray(table, columns, key)))
         self._rows += table.size
         self._strays += len(strays)
         self._is_matched[matches.arcs] = True
@@ -171,6 +169,9 @@ class Join:
             warn(f"{source}: {shares}")
         else:
             logging.getLogger("robustsp").info("%s: %s", source, shares)
+
+    def _stray(self, table: Table, columns: list[int], key: tuple[str, ...]) -> str:
+        return f"{' -> '.join(key)!r} is no arc of the network"
 
     def _matches(self, table: Table, columns: list[int]) -> Matches:
         keys, codes = distinct_texts(table, columns)

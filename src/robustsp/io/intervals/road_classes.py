@@ -10,7 +10,7 @@ from robustsp._support.checks import checked_number
 from robustsp._support.messages import named, warn
 from robustsp.errors import InputError
 from robustsp.io.intervals.car_access import BY_PERMISSION
-from robustsp.io.intervals.closed_edges import closed_to_cars
+from robustsp.io.intervals.closed_edges import closed_by_tags, closed_to_cars
 from robustsp.io.intervals.speed_limits import IMPLYING_KEYS, parts_in, speed_limit, tagged_limit
 from robustsp.io.links import Links
 from robustsp.io.options import Options
@@ -60,6 +60,14 @@ def seconds_at_the_limit(links: Links, options: Options) -> Floats:
     at_speed = np.where(speeds > 0, metres * PACES["km/h"] / speeds, np.inf)
     closed = closed_to_cars(table, links.closed)
     return np.where(closed, np.inf, np.where(np.isnan(seconds), at_speed, seconds))
+
+
+def reported_closures(links: Links, lower: Floats) -> int:
+    """How many arcs with an infinite cost are closed by their tags, which has a warning of its own."""
+    if not (is_road_table(links.table.header) and (lower == np.inf).any()):
+        return 0
+    closed = closed_by_tags(links.table)
+    return int(np.count_nonzero((lower == np.inf) & np.append(closed, closed[links.two_way_rows()])))
 
 
 def _own(table: Table, name: str) -> Floats:

@@ -5,12 +5,15 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from robustsp._support.arrays import Floats
 from robustsp.io.intervals.road_parts import NO_NODE, RoadParts
 
 # Parts, each with its share of the stretch that a row speaks of.
 Found = list[tuple[int, float]]
+# A node is on no road; a pair needs a closer look.
+OFF_ROAD, UNSETTLED = -1, -2
 
 
 class RoadIndex:
@@ -41,6 +44,17 @@ class RoadIndex:
     def neighbours(self, tail: int, head: int) -> list[int]:
         """The segments from one node straight to the other."""
         return [segment for segment in self._leaving(tail) if self._nodes[segment + 1] == head]
+
+    def plain_parts(self, tails: NDArray[np.int64], heads: NDArray[np.int64]) -> NDArray[np.intp]:
+        """For many pairs at once: the part of their one segment, or else `OFF_ROAD` or `UNSETTLED`."""
+        known, pairs, parts = self._by_pair
+        if not len(pairs):
+            return np.full(len(tails), UNSETTLED)
+        tail, head = (np.minimum(np.searchsorted(known, ends), len(known) - 1) for ends in (tails, heads))
+        wanted = tail * len(known) + head
+        at = np.minimum(np.searchsorted(pairs, wanted), len(pairs) - 1)
+        found = np.where(pairs[at] == wanted, parts[at], UNSETTLED)
+        return np.where((known[tail] == tails) & (known[head] == heads), found, OFF_ROAD)
 
     def arc_of(self, segment: int) -> int:
         return int(self._arc_at[segment])
@@ -93,12 +107,28 @@ class RoadIndex:
         return list(self.roads.nodes.tolist())
 
     @cached_property
+    def _segments(self) -> NDArray[np.intp]:
+        is_segment = (self.roads.nodes != NO_NODE) & (np.roll(self.roads.nodes, -1) != NO_NODE)
+        is_segment[self.roads.first[1:] - 1] = False
+        return np.flatnonzero(is_segment)
+
+    @cached_property
+    def _by_pair(self) -> tuple[NDArray[np.int64], NDArray[np.intp], NDArray[np.intp]]:
+        """The nodes in order, a sorted number for each pair of neighbours, and that pair's part."""
+        roads, segments = self.roads, self._segments
+        known, numbers = np.unique(roads.nodes, return_inverse=True)
+        arcs = self._arc_at[segments]
+        parts = np.where(np.diff(roads.first)[arcs] == 2, arcs, roads.first_segment + segments)
+        pairs, firsts, counts = np.unique(
+            numbers[segments] * len(known) + numbers[segments + 1], return_index=True, return_counts=True
+        )
+        return known, pairs, np.where(counts == 1, parts[firsts], UNSETTLED)
+
+    @cached_property
     def _by_start(self) -> tuple[list[int], dict[int, int]]:
         """The segments in the order of their first nodes, and where those of each node begin."""
         nodes = self.roads.nodes
-        is_segment = (nodes != NO_NODE) & (np.roll(nodes, -1) != NO_NODE)
-        is_segment[self.roads.first[1:] - 1] = False
-        order = np.flatnonzero(is_segment)[np.argsort(nodes[is_segment], kind="stable")]
+        order = self._segments[np.argsort(nodes[self._segments], kind="stable")]
         found, starts = np.unique(nodes[order], return_index=True)
         return order.tolist(), dict(zip(found.tolist(), starts.tolist(), strict=True))
 

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 from robustsp._support.arrays import Floats
 from robustsp._support.messages import named, warn
 from robustsp.io.intervals.joins import Join, Matches, SpeedFile, Targets, spread_over_rows
-from robustsp.io.intervals.road_index import Found, RoadIndex
+from robustsp.io.intervals.road_index import UNSETTLED, Found, RoadIndex
 from robustsp.io.intervals.road_keys import RoadKeys, road_keys, step_of
 from robustsp.io.intervals.road_parts import RoadParts, ids_in, node_id
 from robustsp.io.options import Options
 from robustsp.io.tables.cells import Table
-from robustsp.io.tables.columns import distinct_texts
+from robustsp.io.tables.columns import distinct_texts, integers
 from robustsp.io.tables.numbers import is_number, without_decimals
 
 # From, to, speed, rate and a remark.
@@ -36,6 +36,7 @@ class RoadJoin(Join):
         super().__init__(targets, lambda: metres()[arcs] * shares, len(arcs))
         self._roads = RoadIndex(self.roads, self.metres)
         self._roles: dict[tuple[Any, ...], RoadKeys] = {}
+        self._is_osrm = False
         self._on_way, self._between = cache(self._roads.on_way), cache(self._find_between)
         if len(self.roads.nodes) == 2 * len(self.roads.steps):
             self.advice = (
@@ -43,7 +44,7 @@ class RoadJoin(Join):
             )
 
     def key_columns(self, table: Table, options: Options) -> list[int]:
-        attributes = self.targets.attributes
+        attributes, self._is_osrm = self.targets.attributes, False
         keys = road_keys(
             table, options, has_ids=attributes.ids is not None, has_keys=attributes.keys is not None
         )
@@ -85,6 +86,7 @@ class RoadJoin(Join):
                 f"{header.source}: as in OSRM's layout, only column 3 is read as a speed; "
                 f"for more, give {named('observed', '3..')}"
             )
+        self._is_osrm = True
         return SpeedFile(2, options.speed_unit or "km/h")
 
     def per_arc(self, times: Floats, parts: NDArray[Any]) -> tuple[Floats, Floats]:
@@ -101,10 +103,32 @@ class RoadJoin(Join):
     def _keys(self, table: Table, columns: list[int]) -> RoadKeys | None:
         return self._roles.get((*table.header.names, *columns))
 
+    def _stray(self, table: Table, columns: list[int], key: tuple[str, ...]) -> str:
+        keys = self._keys(table, columns)
+        if keys and keys.tail is None:
+            return f"the way {' '.join(key)!r} is no road of the network"
+        return super()._stray(table, columns, key[-2:] if keys else key)
+
     def _matches(self, table: Table, columns: list[int]) -> Matches:
         if (keys := self._keys(table, columns)) is None:
             return super()._matches(table, columns)
-        texts, codes = distinct_texts(table, columns)
+        ends = [integers(table, column) for column in columns[-2:] if keys.tail is not None]
+        if not ends or ends[0] is None or ends[1] is None:
+            return self._one_by_one(table, keys)
+        parts = self._roads.plain_parts(ends[0], ends[1])
+        if keys.way is not None and len(self.roads.nodes) == 2 * len(self.roads.steps):
+            # Where inner nodes are not known, the way may choose a longer edge.
+            parts[parts >= 0] = UNSETTLED
+        plain, others = np.flatnonzero(parts >= 0), np.flatnonzero(parts == UNSETTLED)
+        rest = self._one_by_one(table.take(others), keys)
+        assert rest.shares is not None
+        rows = np.append(plain, others[rest.rows])
+        order = np.argsort(rows, kind="stable")
+        parts, shares = np.append(parts[plain], rest.arcs), np.append(np.ones(len(plain)), rest.shares)
+        return Matches(rows[order], parts[order].astype(np.int32), shares[order])
+
+    def _one_by_one(self, table: Table, keys: RoadKeys) -> Matches:
+        texts, codes = distinct_texts(table, keys.columns())
         found = []
         for code, key in enumerate(texts):
             try:
@@ -117,7 +141,7 @@ class RoadJoin(Join):
 
     def _find(self, table: Table, keys: RoadKeys, key: tuple[str, ...]) -> Found:
         if keys.tail is not None:
-            return self._between(key)
+            return self._between(key, self._is_osrm)
         step = 0
         if keys.direction is not None:
             if (told := step_of(table.header.names[keys.direction], key[1])) is None:
@@ -134,7 +158,7 @@ class RoadJoin(Join):
             return [(arc, 1.0) for arc in arcs if self._roads.ways_of(arc) == set(ways)]
         return self._on_way(ways[0], step) if ways else []
 
-    def _find_between(self, key: tuple[str, ...]) -> Found:
+    def _find_between(self, key: tuple[str, ...], is_osrm: bool) -> Found:
         """Neighbouring nodes come first, then the ends of an arc, then any two nodes along it or the way."""
         roads, pair = self._roads, tuple(map(without_decimals, key[-2:]))
         ways, (tail, head) = set(ids_in(key[0]) if len(key) == 3 else ()), map(node_id, pair)
@@ -150,6 +174,9 @@ class RoadJoin(Join):
             is_elsewhere = len(ways) == 1 and not any(ways & roads.ways_of(arc) for arc in choices.values())
             if is_elsewhere and (run := roads.between(tail, head, min(ways))):
                 return run
+        if is_osrm and not segments and len(choices) != 1:
+            # They are neighbours on some path that is not for cars.
+            return []
         if not choices:
             return roads.between(tail, head, None)
         parts = list(choices)

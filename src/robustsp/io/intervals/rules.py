@@ -11,7 +11,6 @@ from robustsp._support.messages import named, warn
 from robustsp.errors import InputError, ModelWarning
 from robustsp.io.doubts import warn_of_clock, warn_of_costs, warn_of_speeds
 from robustsp.io.intervals import road_classes as roads
-from robustsp.io.intervals.closed_edges import with_reported
 from robustsp.io.intervals.joins import lend_directions
 from robustsp.io.intervals.observations import joined_observations, own_observations
 from robustsp.io.intervals.percentiles import checked_shares, percentiles
@@ -33,10 +32,7 @@ def with_intervals(links: Links, options: Options) -> Links:
     if rule == "observed":
         return _observed(links, options)
     rules = {"bounds": _bounds, "deviation": _deviation, "mean": _mean, "spread": _spread, "roads": _roads}
-    bounds = rules[rule](links, options)
-    is_modelled = rule in ("roads", "spread") and roads.is_road_table(links.table.header)
-    closed = with_reported(links.table, links.closed, bounds[0]) if is_modelled else links.closed
-    return replace(links, bounds=bounds, closed=closed)
+    return replace(links, bounds=rules[rule](links, options))
 
 
 def _rule(links: Links, options: Options) -> str:
