@@ -127,3 +127,12 @@ def test_days_follow_the_rows_or_are_dropped():
     assert type(scenarios[0].sum()) is type(scenarios.max()) is np.float64
     scenarios *= 2
     assert (scenarios[0, 0], scenarios.days) == (30, (FIRST, FIRST, SECOND))
+
+
+def test_scenarios_take_the_observed_column_if_they_cannot_tell_their_own(cli, tmp_path):
+    (network := tmp_path / "links.csv").write_text("link_id,from,to,lower,upper\nA,s,t,1,2\n")
+    (seen := tmp_path / "seen.csv").write_text("link_id,day,measured,cars\nA,Mon,5,1\nA,Tue,7,2\n")
+    words = "compare", network, "--source=s", "--target=t", "--scenarios", seen
+    assert "with --scenario-columns" in cli(*words)[2]
+    status, out, _ = cli(*words, "--observations", seen, "--observed=measured")
+    assert (status, "2 scenarios" in out) == (0, True)

@@ -183,7 +183,7 @@ def test_only_osrms_pairs_must_be_neighbours(table):
 
 def test_the_slot_flag(cli):
     examples = Path(__file__).parents[2] / "examples" / "formats"
-    words = "compare", examples / "links.csv", "--observed=mon..fri", "--source=home", "--target=work"
+    words = "compare", examples / "links.csv", "--source=home", "--target=work"
     assert "--slot needs --scenarios" in cli(*words, "--slot=1h")[2]
     status, out, _ = cli(*words, "--scenarios", examples / "readings.csv", "--during=Mon 7-9", "--slot=2h")
     assert (status, "1 scenario" in out) == (0, True)

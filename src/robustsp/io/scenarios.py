@@ -15,6 +15,7 @@ from robustsp.io.files.limits import check_limit
 from robustsp.io.intervals.grouping import Dated, by_key, by_slot
 from robustsp.io.intervals.joins import Targets, lend_directions
 from robustsp.io.intervals.observations import Reader
+from robustsp.io.intervals.observed_columns import UnnamedColumnsError
 from robustsp.io.intervals.plans import Purpose
 from robustsp.io.intervals.road_joins import join_for
 from robustsp.io.intervals.rules import NoIntervals
@@ -64,10 +65,16 @@ def graph_and_scenarios(
         graph = graph_from(source, options, shared)
     # If the network's own speeds took the unit, it says nothing of the scenarios.
     has_unit = options.unused.speed_unit or options.given.observations or options.given.observed
-    options = replace(
-        options, observed=observed, speed_unit=options.speed_unit if has_unit else None, sheet=None
-    )
-    return graph, _as_array(dated_scenarios(graph, tables, options, key, slot))
+    shared = replace(options, speed_unit=options.speed_unit if has_unit else None, sheet=None)
+    try:
+        dated = dated_scenarios(graph, tables, replace(shared, observed=observed), key, slot)
+    except UnnamedColumnsError as doubt:
+        # The same readings often give both the intervals and the scenarios.
+        names = as_list(options.observed)
+        if not (options.given.observations and names and set(names) <= set(doubt.header.names)):
+            raise UnnamedColumnsError(doubt.header, "scenario_columns") from None
+        dated = dated_scenarios(graph, tables, shared, key, slot)
+    return graph, _as_array(dated)
 
 
 def dated_scenarios(

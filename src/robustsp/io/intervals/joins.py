@@ -119,6 +119,8 @@ class Join:
             return False
         links, start = self._link_keys(len(columns)), 0
         for table in tables:
+            if start + table.size > len(links):
+                return False
             keys, codes = distinct_texts(table, columns)
             if [keys[code] for code in codes.tolist()] != links[start : start + table.size]:
                 return False

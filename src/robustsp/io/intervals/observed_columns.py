@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 
 from robustsp._support.messages import named, warn
+from robustsp.errors import InputError
 from robustsp.io.doubts import warn_of_clock, warn_of_costs, warn_of_speeds
 from robustsp.io.intervals.time_columns import kind_of, sample
 from robustsp.io.options import Options
@@ -28,6 +29,17 @@ _OCCASION = re.compile(
 )
 
 
+class UnnamedColumnsError(InputError):
+    """Which columns are observations cannot be told."""
+
+    def __init__(self, header: Header, option: str = "observed") -> None:
+        super().__init__(*header.error(f"name the columns of observations with {named(option)}").args)
+        self.header = header
+
+    def __reduce__(self) -> tuple[type[InputError], tuple[object, ...]]:
+        return InputError, self.args
+
+
 def observed_columns(
     table: Table, keys: list[int], time: list[int], options: Options, is_long: Callable[[], bool]
 ) -> list[int]:
@@ -50,7 +62,7 @@ def observed_columns(
         columns = usual if len(usual) == 1 else _without_remarks(table, columns)
         columns = columns if len(columns) == 1 else []
     if not columns:
-        raise header.error(f"name the columns of observations with {named('observed')}")
+        raise UnnamedColumnsError(header)
     columns = _without_remarks(table, columns)
     _check_guess(header, columns, options)
     return columns

@@ -3,10 +3,13 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from robustsp.io.intervals.key_columns import WAY_NAMES, usual_ends
 from robustsp.io.options import Options
 from robustsp.io.tables.cells import Table
 from robustsp.io.tables.column_names import USUAL, plain
+from robustsp.io.tables.columns import distinct
 
 _DIRECTIONS = {"direction", "dir", "waydirection", "traveldirection"}
 _FORWARD, _BACKWARD = {"forward", "isforward"}, {"reversed", "isreversed", "reverse", "backward"}
@@ -38,8 +41,9 @@ def road_keys(table: Table, options: Options, *, has_ids: bool, has_keys: bool) 
     has_ids = has_ids and plain(str(options.id)) != "osmid"
     ways = [] if has_ids and options.given.id else header.matching(WAY_NAMES)
     directions = header.matching(_DIRECTIONS | _FORWARD | _BACKWARD)
-    if not header.present and len(header.names) > 2 and table.size and table.texts(1)[0].isalpha():
-        directions = [1] if table.texts(1)[0].casefold() in _STEPS else []
+    if not header.present and len(header.names) > 2 and table.size:
+        word = distinct(table.take(np.arange(1)), 1)[0].texts(1)[0].casefold()
+        directions = [1] if word.isalpha() and word in _STEPS else []
     if options.given.join:
         columns = header.select("join", options.join)
     elif not header.present:
