@@ -65,15 +65,15 @@ def graph_and_scenarios(
         graph = graph_from(source, options, shared)
     # If the network's own speeds took the unit, it says nothing of the scenarios.
     has_unit = options.unused.speed_unit or options.given.observations or options.given.observed
-    shared = replace(options, speed_unit=options.speed_unit if has_unit else None, sheet=None)
+    rest = replace(options, speed_unit=options.speed_unit if has_unit else None, sheet=None)
     try:
-        dated = dated_scenarios(graph, tables, replace(shared, observed=observed), key, slot)
+        dated = dated_scenarios(graph, tables, replace(rest, observed=observed), key, slot)
     except UnnamedColumnsError as doubt:
         # The same readings often give both the intervals and the scenarios.
         names = as_list(options.observed)
         if not (options.given.observations and names and set(names) <= set(doubt.header.names)):
             raise UnnamedColumnsError(doubt.header, "scenario_columns") from None
-        dated = dated_scenarios(graph, tables, shared, key, slot)
+        dated = dated_scenarios(graph, tables, rest, key, slot)
     return graph, _as_array(dated)
 
 
