@@ -125,6 +125,8 @@ def test_directions_of_a_way(table, text):
 def test_what_cannot_be_told_is_an_error(table):
     with pytest.raises(InputError, match="line 3: column 'direction' is 'NE'"):
         read(table("way_id,direction,speed\n10,forward,6\n10,NE,6\n"))
+    pooled = read(table("way_id,direction,speed\n10,NE,6\n10,SW,12\n"), join="way_id")
+    assert interval(pooled, BACK) == (STEP / 6, STEP / 3)
     with pytest.raises(InputError, match="line 2: 2 parallel arcs lead from 1 to 3"):
         read(table("from,to,speed\n1,3,6\n"))
     plain = read_graph({"from": [1], "to": [3], "lower": [1], "upper": [2]})
@@ -185,5 +187,5 @@ def test_the_slot_flag(cli):
     examples = Path(__file__).parents[2] / "examples" / "formats"
     words = "compare", examples / "links.csv", "--source=home", "--target=work"
     assert "--slot needs --scenarios" in cli(*words, "--slot=1h")[2]
-    status, out, _ = cli(*words, "--scenarios", examples / "readings.csv", "--during=Mon 7-9", "--slot=2h")
+    status, out, _ = cli(*words, "--scenarios", examples / "readings.csv", "--during=Mon 7-9", "--slot=3h")
     assert (status, "1 scenario" in out) == (0, True)

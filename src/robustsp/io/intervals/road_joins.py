@@ -147,7 +147,8 @@ class RoadJoin(Join):
             if (told := step_of(table.header.names[keys.direction], key[1])) is None:
                 raise _UnclearError(
                     f"{table.header.describe(keys.direction)} is {key[1]!r}; "
-                    "a direction is forward, backward or both, by the order of the way's nodes"
+                    "a direction is forward, backward or both, by the order of the way's nodes; "
+                    f"to pool points of the compass, give only the way's column to {named('join')}"
                 )
             step = told
         ways = ids_in(key[0].removeprefix("w"))

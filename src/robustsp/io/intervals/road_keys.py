@@ -46,6 +46,8 @@ def road_keys(table: Table, options: Options, *, has_ids: bool, has_keys: bool) 
         directions = [1] if word.isalpha() and word in _STEPS else []
     if options.given.join:
         columns = header.select("join", options.join)
+        # Points of the compass, say, are passed over if the user names the way's column alone.
+        directions = [each for each in directions if each in columns or _tells_steps(table, each)]
     elif not header.present:
         columns = [] if has_ids else [0, 1] if len(header.names) > 2 else [0]
     elif has_ids and (header.matching(USUAL["id"] - {"id"}) or header.matching([plain(str(options.id))])):
@@ -67,6 +69,11 @@ def road_keys(table: Table, options: Options, *, has_ids: bool, has_keys: bool) 
     if len(columns) == 3 and len(nodes := [column for column in columns if column not in ways]) == 2:
         return RoadKeys(next(column for column in columns if column in ways), None, *nodes)
     return None
+
+
+def _tells_steps(table: Table, column: int) -> bool:
+    texts = distinct(table, column)[0].texts(column)
+    return any(step_of(table.header.names[column], text) for text in texts)
 
 
 def step_of(name: str, text: str) -> int | None:
