@@ -301,3 +301,17 @@ def test_weekday_mornings_in_aarhus(data):
     result = solve(graph, 4364, 2651)
     assert (result.regret, result.worst_case_cost) == pytest.approx((176.2, 1162.1))
     assert np.isfinite(parts_of(graph).geometry.coordinates).all()
+
+
+@pytest.mark.parametrize(
+    ("names", "cells"), [("year,month,day,hour", "2020,1,6,7"), ("local_time", "2020-01-06 07:00")]
+)
+def test_the_local_clock_comes_before_utc(names, cells):
+    seen = file(f"link_id,utc_timestamp,{names},time\nA,2020-01-06T06:00:00.000Z,{cells},10\n")
+    graph = read("link_id,from,to\nA,s,a\n", observations=seen, observed="time", during="Mon 7-9")
+    assert arcs(graph) == [("s", "a", 10, 10)]
+
+
+def test_a_list_of_records_named_like_json_lines(tmp_path):
+    (seen := tmp_path / "seen.jsonl").write_text('[\n{"link_id": "A", "time": 10}\n]')
+    assert arcs(read("link_id,from,to\nA,s,a\n", observations=seen)) == [("s", "a", 10, 10)]

@@ -26,7 +26,8 @@ def is_json(file: File) -> bool:
 
 def json_batches(file: File, ids: Collection[str]) -> Batches:
     # One document never has a brace at the very start of a line after a line that ends with one.
-    if file.suffix in (".jsonl", ".ndjson") or re.match(r"\{[^\n]*\}\s*\n\{", file.preview()):
+    is_named = file.suffix in (".jsonl", ".ndjson") and not re.match(r"\[\s*\{", file.preview())
+    if is_named or re.match(r"\{[^\n]*\}\s*\n\{", file.preview()):
         return lambda _: _line_batches(file)
     return whole(_document(file, ids))
 

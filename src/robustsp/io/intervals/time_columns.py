@@ -71,6 +71,12 @@ def find_time_columns(table: Table, taken: Collection[int]) -> list[int]:
             raise header.error(f"the time of a reading could be {rivals}; choose with {named('timestamp')}")
         return found
 
+    split = [column for name in ("year", "month", "day") for column in header.matching([name])]
+    has_hours = len(split) == 3 and bool(header.matching(_HOURS))
+    local = {at: kind for at, kind in kinds.items() if "utc" not in plain(header.names[at])}
+    # Beside a column named for UTC, other times are by the local clock.
+    if has_hours or (True, True, True) in local.values():
+        kinds = local
     stamps = only((True, True, True))
     # A spreadsheet or a frame gives a mere date the time 00:00.
     if stamps and not all(re.search(r"[ T]00:00:00", text) for text in sample(table, stamps[0], 1000)):
@@ -78,7 +84,6 @@ def find_time_columns(table: Table, taken: Collection[int]) -> list[int]:
     clocks = only((False, False, True))
     if clocks and plain(header.names[clocks[0]]) in _HOURS:
         clocks += header.matching(["minute"])[:1]
-    split = [column for name in ("year", "month", "day") for column in header.matching([name])]
     days = stamps or only((True, True, False)) or (split if len(split) == 3 else only((False, True, False)))
     return days + clocks
 
