@@ -308,10 +308,10 @@ def test_weekday_mornings_in_aarhus(data):
 )
 def test_the_local_clock_comes_before_utc(names, cells):
     seen = file(f"link_id,utc_timestamp,{names},time\nA,2020-01-06T06:00:00.000Z,{cells},10\n")
-    graph = read("link_id,from,to\nA,s,a\n", observations=seen, observed="time", during="Mon 7-9")
-    assert arcs(graph) == [("s", "a", 10, 10)]
+    found = read("link_id,from,to\nA,s,a\n", observations=seen, observed="time", during="Mon 7-9")
+    assert found == [("s", "a", 10, 10)]
 
 
 def test_a_list_of_records_named_like_json_lines(tmp_path):
     (seen := tmp_path / "seen.jsonl").write_text('[\n{"link_id": "A", "time": 10}\n]')
-    assert arcs(read("link_id,from,to\nA,s,a\n", observations=seen)) == [("s", "a", 10, 10)]
+    assert read("link_id,from,to\nA,s,a\n", observations=seen) == [("s", "a", 10, 10)]
