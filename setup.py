@@ -18,7 +18,10 @@ else:
 
 def extension(name: str, sources: list[str]) -> Extension:
     language = "c++" if sources else None
-    return Extension(name, sources, language=language, extra_compile_args=COMPILE, extra_link_args=LINK)
+    headers = [header.as_posix() for source in sources for header in Path(source).parent.glob("*.h")]
+    return Extension(
+        name, sources, language=language, depends=headers, extra_compile_args=COMPILE, extra_link_args=LINK
+    )
 
 
 # Cython's support for arrays is compiled once, into this module, instead of into every one.

@@ -62,6 +62,7 @@ def checkout_environment(*extras: str) -> Environment:
     """The environment that runs this checkout. It compiles only when a compiled file has changed."""
     environment = task_environment()
     sources = [ROOT / "setup.py", ROOT / "pyproject.toml", *sorted(ROOT.glob("src/**/*.p[yx][xd]"))]
+    sources += sorted(ROOT.glob("src/**/*.h"))
     digest = hashlib.sha256(b"".join([bytes(ROOT), *map(Path.read_bytes, sources)])).hexdigest()
     stamp = environment.folder / "robustsp-build"
     importable = succeeds(environment.program("python"), "-c", "import robustsp")

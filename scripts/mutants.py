@@ -7,18 +7,26 @@ from environment import ROOT, build_in_place, checkout_environment, copy_checkou
 # What is removed: the file in src/robustsp/methods/sweep, a piece of its text, and what replaces that.
 MUTANTS = {
     "the look-back": ("_stages.pyx", "self.look_back(walks[i])", "pass"),
-    "the allowance for late chains": (
+    "the allowance for late chains": ("_stages.pyx", "(way.lower if late else way.upper)", "way.upper"),
+    "the lower cost that a bypass must beat": (
         "_stages.pyx",
-        "cost = here + (road.lower if late else road.upper)",
-        "cost = here + road.upper",
+        "here + way.lower if charged else cost",
+        "cost",
     ),
-    "the charges on lanes": ("_labels.pyx", "lead[legs[charges[i].leg].tail] -= charges[i].width", "pass"),
-    "the last axis of dominance": (
-        "_pareto.pyx",
-        "range(width):\n        above",
-        "range(width - 1):\n        above",
+    "the charges on lanes": ("_matrices.pyx", "move.cost - self.on_lane[position]", "move.cost"),
+    "the minimum of merged labels": (
+        "_selection.pyx",
+        "min(values[x * stride + near], point[x])",
+        "point[x]",
     ),
-    "the shortcuts into new cuts": ("_shortcuts.pyx", "if self.searched:", "if False:"),
+    "the note that labels were merged": ("_selection.pyx", "self.merged = True", "pass"),
+    "the least over opposite labels": (
+        "_selection.pyx",
+        "join(self.candidates, opposite,",
+        "join(self.candidates, Block(opposite.values, opposite.stride, 1, opposite.axes),",
+    ),
+    "the shortcuts into new cuts": ("_shortcuts.pyx", "if self.old_nodes:", "if False:"),
+    "the cost of the way to earlier origins": ("_shortcuts.pyx", "base -= cost", "base -= cost / 4"),
 }
 
 

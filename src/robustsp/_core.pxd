@@ -30,6 +30,7 @@ cdef class Network:
     cdef const node_t[::1] tail, head
     cdef const double[::1] lower, upper, midpoint
     cdef Adjacency outgoing, incoming
+    cdef object __weakref__
     cdef list storage  # owns what the adjacencies point to
 
     cdef Adjacency index(self, const node_t[::1] near, const node_t[::1] far) except *
@@ -100,6 +101,7 @@ cdef class Workspace:
     cdef Search potential        # backward from the target, under the lower costs
     cdef Search from_source, to_target  # of the last reduction, under its costs
     cdef double limit        # which a route's cost had to be below to survive that reduction
+    cdef readonly double reduced_bound  # the least regret of a route against its flow, or its cutoff
     cdef Search forward, backward  # free for any use
 
     cdef int reset_arrays(self) except -1

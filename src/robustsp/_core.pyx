@@ -106,6 +106,19 @@ cdef inline void sift_up(HeapEntry* heap, NodeState* state, size_t place, HeapEn
     state[entry.node].place = <int32_t>place
 
 
+cdef inline void replace_top(HeapEntry* heap, NodeState* state, size_t size, HeapEntry entry) noexcept nogil:
+    # Sinking the hole to a leaf first needs no unpredictable branch.
+    cdef size_t place = 0, child = 1
+    heap[size].key = INFINITY
+    while child < size:
+        child += heap[child + 1].key < heap[child].key
+        heap[place] = heap[child]
+        state[heap[place].node].place = <int32_t>place
+        place = child
+        child = 2 * place + 1
+    sift_up(heap, state, place, entry)
+
+
 @cython.final
 cdef class Search:
     def __cinit__(self, Network network not None, bint backward=False, Clock clock=None):
@@ -136,30 +149,20 @@ cdef class Search:
 
     cdef node_t settle(self) except -1 nogil:
         """Remove the node with the least key. The heap must not be empty."""
-        cdef HeapEntry* heap = self.heap
-        cdef NodeState* state = self.state
-        cdef node_t node = heap[0].node
-        cdef size_t place = 0, child = 1, size = self.heap_size - 1
-        self.heap_size = <int32_t>size
-        # Sinking the hole to a leaf first needs no unpredictable branch.
-        while child < size:
-            child += heap[child + 1].key < heap[child].key
-            heap[place] = heap[child]
-            state[heap[place].node].place = <int32_t>place
-            place = child
-            child = 2 * place + 1
-        if place < size:
-            sift_up(heap, state, place, heap[size])
-        state[node].place = SETTLED
+        cdef node_t node = self.heap[0].node
+        self.heap_size -= 1
+        if self.heap_size:
+            replace_top(self.heap, self.state, self.heap_size, self.heap[self.heap_size])
+        self.state[node].place = SETTLED
         self.settled[self.settled_count] = node
         self.settled_count += 1
         tick(self.clock, WORK_PER_NODE)
         return node
 
     cdef void reach(self, node_t node, arc_t via, double distance, double key) noexcept nogil:
-        """Record a first or a shorter way to a node that is not settled."""
+        """Record a first or a shorter way to a node. A settled one is opened again."""
         cdef NodeState* state = &self.state[node]
-        if state.stamp != self.generation:
+        if state.stamp != self.generation or state.place == SETTLED:
             state.stamp, state.place = self.generation, self.heap_size
             self.heap_size += 1
         state.distance, state.via = distance, via
@@ -176,34 +179,59 @@ cdef class Search:
         """
         cdef Adjacency adjacency = self.adjacency()
         cdef bint guided = guide is not None
-        cdef const NodeState* state
+        cdef HeapEntry* heap = self.heap
+        cdef NodeState* state = self.state
+        cdef NodeState* known
+        cdef HeapEntry entry, best
         cdef Link link
         cdef node_t node
         cdef int32_t i
-        cdef double here, distance, key
+        cdef double here, distance
         self.start(origin, 0)
-        while self.heap_size:
-            node = self.settle()
-            # Likely the next node. On a large network, waiting for memory takes most of the time.
-            prefetch(&adjacency.links[adjacency.first[self.heap[0].node]])
-            here = self.state[node].distance
-            if node == goal:
-                self.beyond = here
-                return here
+        node = self.settle()
+        while node != goal:
+            # The best new node stays out of the heap: it is often the next, or else takes that one's place.
+            here, best = state[node].distance, HeapEntry(INFINITY, NONE)
             for i in range(adjacency.first[node], adjacency.first[node + 1]):
                 link = adjacency.links[i]
                 if allowed and not allowed[link.arc]:
                     continue
-                distance = here + cost[link.arc]
-                state = &self.state[link.node]
-                if state.stamp == self.generation and (distance >= state.distance or state.place == SETTLED):
+                distance, known = here + cost[link.arc], &state[link.node]
+                if known.stamp == self.generation and (distance >= known.distance or known.place == SETTLED):
                     continue
-                key = distance + settled_distance(guide, link.node) if guided else distance
-                if key < limit:
+                entry.node = link.node
+                entry.key = distance + settled_distance(guide, link.node) if guided else distance
+                if not entry.key < limit:
+                    continue
+                known.distance, known.via = distance, link.arc
+                if link.node == best.node:
+                    best = entry
+                elif known.stamp == self.generation:
+                    sift_up(heap, state, known.place, entry)
+                else:
                     prefetch(&adjacency.links[adjacency.first[link.node]])
                     prefetch(&cost[adjacency.first[link.node]])  # right if the arcs are sorted by tail
-                    self.reach(link.node, link.arc, distance, key)
-        return INFINITY
+                    known.stamp, known.place = self.generation, NONE
+                    if entry.key < best.key:
+                        entry, best = best, entry
+                    if entry.node != NONE:
+                        sift_up(heap, state, self.heap_size, entry)
+                        self.heap_size += 1
+            if best.node == NONE:
+                if not self.heap_size:
+                    return INFINITY
+                node = self.settle()
+                continue
+            node = best.node
+            if self.heap_size and heap[0].key < best.key:
+                node = heap[0].node
+                replace_top(heap, state, self.heap_size, best)
+            state[node].place = SETTLED
+            self.settled[self.settled_count] = node
+            self.settled_count += 1
+            tick(self.clock, WORK_PER_NODE)
+        self.beyond = state[node].distance
+        return self.beyond
 
     cdef object path(self, node_t end):
         """The arcs from the origin to a settled node, for a forward search."""
@@ -367,11 +395,14 @@ cdef class Workspace:
         Arcs whose upper cost is above dearest go too.
         """
         cdef vector[arc_t] survivors
+        cdef double rival_cost
         self.check_flow(arcs, shares)
         try:
             with nogil:
-                self.limit = cutoff + self.discount(arcs, shares)
+                rival_cost = self.discount(arcs, shares)
+                self.limit = cutoff + rival_cost
                 self.find_corridor(dearest, survivors)
+                self.reduced_bound = min(settled_distance(self.from_source, self.target) - rival_cost, cutoff)
         finally:
             self.restore(arcs)
         result = arc_array(survivors)

@@ -12,7 +12,7 @@ from robustsp._support.messages import named
 from robustsp.errors import InputError, NoPathError
 from robustsp.graph import IntervalGraph, parts_of
 from robustsp.labels import NodeLabel
-from robustsp.methods.query import Limits
+from robustsp.methods.progress import Limits
 from robustsp.methods.scenarios.loop import close_gap
 from robustsp.methods.scenarios.observed import Observed
 from robustsp.methods.scenarios.query import ScenarioQuery, worst_count

@@ -16,7 +16,11 @@ from robustsp.labels import NodeLabel
 from robustsp.methods.baselines.mip import solve_mip
 from robustsp.methods.baselines.path_search import solve_by_branching, solve_by_ranking
 from robustsp.methods.benders.strategy import solve_classic, solve_fastest, solve_with_highs, solve_with_sweep
-from robustsp.methods.query import Limits, Query
+from robustsp.methods.contraction import contracted
+from robustsp.methods.progress import Limits, Progress
+from robustsp.methods.query import Query
+from robustsp.methods.tolls import without_tolls
+from robustsp.methods.trip import Trip
 from robustsp.result import Result, Round, Status
 
 Method: TypeAlias = Literal[
@@ -33,7 +37,7 @@ METHODS: dict[Method, Callable[[Query], None]] = {
 }
 DEFAULT_MEMORY_LIMIT = 2 * 2**30
 
-_Query = TypeVar("_Query", bound=Query)
+_Query = TypeVar("_Query", bound=Progress)
 _Result = TypeVar("_Result", bound=Result)
 
 
@@ -72,13 +76,19 @@ def solve(
     limits = check_options(method, time_limit, gap, memory_limit)
     check_on_round(on_round)
     network = parts.network
-    ends = network.ends(parts.labels.index(source, "source"), parts.labels.index(target, "target"))
+    first = parts.labels.index(source, "source")
+    ends = network.ends(first, parts.labels.index(target, "target"))
 
     with recoverable_shortage(), network.workspace() as workspace:
-        if not workspace.begin(*ends):
+        trip = Trip(network.arcs, workspace, ends)
+        if method in ("auto", "sweep"):
+            trip = contracted(trip)
+        if not trip.workspace.begin(*trip.ends):
             raise NoPathError(f"no path leads from {source} to {target}")
-        query = Query(network.arcs, workspace, ends, limits, started, on_round)
-        return run_method(METHODS[method], query, lambda: _result(parts, query, method))
+        query = Query(trip, limits, started, on_round)
+        if free := without_tolls(query):
+            query = Query(free, limits, started, on_round)
+        return run_method(METHODS[method], query, lambda: _result(parts, first, query, method))
 
 
 def run_method(method: Callable[[_Query], None], query: _Query, result: Callable[[], _Result]) -> _Result:
@@ -116,10 +126,10 @@ def _limit(value: object, name: str) -> float:
     return math.inf if value is None else checked_number(value, name, finite=False)
 
 
-def _result(parts: Parts, query: Query, method: str) -> Result:
-    source = parts.network.user_nodes[query.source]
+def _result(parts: Parts, source: int, query: Query, method: str) -> Result:
+    route, rival = map(query.trip.restore, (query.route, query.rival))
     return Result(
-        **vars(describe(parts, source, query.route, query.regret, query.rival)),
+        **vars(describe(parts, source, route, query.regret, rival)),
         lower_bound=query.lower_bound,
         status=query.status,
         method=method,

@@ -2,7 +2,7 @@
 
 import math
 import random
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
@@ -11,19 +11,36 @@ from reference import Case, grid, maze, multigraph, winding_path
 import robustsp
 from robustsp._core import Workspace
 from robustsp.graph import parts_of
-from robustsp.methods.benders import strategy, sweep_master
+from robustsp.methods.benders import opening, strategy, sweep_master
+from robustsp.methods.query import Query
 from robustsp.methods.sweep._allowance import Tangled
 from robustsp.methods.sweep._sweep import Sweep
 
 
 @pytest.fixture(params=["as shipped", "alone", "narrow"])
 def setting(request, monkeypatch):
-    """On small graphs the relaxation does most of the work, unless it is cut short."""
+    """On small graphs the first rivals do most of the work, and no pass lacks room, unless they are cut."""
     if request.param != "as shipped":
-        monkeypatch.setattr(strategy, "BRIEF_RELAXATION_ROUNDS", 1)
+        monkeypatch.setattr(opening, "LENGTHS_FOR_MORE", ())
     if request.param == "narrow":
-        monkeypatch.setattr(sweep_master, "FIRST_BEAM", 1)
-        monkeypatch.setattr(sweep_master, "WIDEST_HEURISTIC_BEAM", 0)
+        monkeypatch.setattr(sweep_master, "FIRST_ROOM", 1)
+
+
+@pytest.fixture
+def solve_blind(monkeypatch):
+    """Start from a pretended incumbent just above the optimum, so that any loss of the best route shows."""
+    begin = Query.__init__
+
+    def solve(case, optimum):
+        def pretend(query, *arguments):
+            begin(query, *arguments)
+            query.regret = optimum * (1 + 1e-4) + 1e-7 * query.upper_cost
+            query.cutoff = query.regret - query.rounding
+
+        monkeypatch.setattr(Query, "__init__", pretend)
+        return case.solve("sweep")
+
+    return solve
 
 
 @pytest.fixture(scope="module")
@@ -52,6 +69,77 @@ def test_agrees_with_enumeration(setting, enumerable):
 def test_agrees_with_mip(setting, solved_by_mip):
     for case, optimum in solved_by_mip:
         case.check_optimal(case.solve("sweep"), optimum)
+
+
+def test_the_best_route_is_never_lost(setting, enumerable, solved_by_mip, solve_blind):
+    for case, optimum in [*((case, case.optimum) for case in enumerable), *solved_by_mip]:
+        if optimum:
+            case.check_optimal(solve_blind(case, optimum), optimum)
+
+
+def test_the_best_route_is_never_lost_among_arcs_of_no_cost(setting, solve_blind):
+    for seed in range(400):
+        rng, streets = random.Random(seed), maze(seed, 4, 4)
+        arcs = [(*arc[:2], 0, 0) if rng.random() < 0.3 else arc for arc in streets.arcs]
+        case = Case(arcs, streets.source, streets.target)
+        if case.optimum:
+            case.check_optimal(solve_blind(case, case.optimum))
+
+
+def rails(seed, count, items):
+    """Number partitioning: the route loads each item on a rail, and the rival takes the lightest rail."""
+    rng = random.Random(seed)
+    weights, arcs = [rng.randint(20, 60) for _ in range(items)], []
+    for rail in range(count):
+        starts = [items + 1 + 2 * (rail * items + item) for item in range(items)]
+        for item, start in enumerate(starts):
+            arcs += [
+                (item, start, 500, 500),
+                (start, start + 1, 0, weights[item]),
+                (start + 1, item + 1, 500, 500),
+            ]
+        starts = rng.choice([starts, starts, starts[::-1], rng.sample(starts, items)])
+        links = zip([0, *(start + 1 for start in starts)], [*starts, items], strict=True)
+        arcs += [(*ends, 0, 10**6) for ends in links]
+    loads = product(range(count), repeat=items)
+    lightest = max(min(np.bincount(sides, weights, count)) for sides in loads)
+    return Case(arcs, 0, items), 1000 * items + sum(weights) - lightest
+
+
+def test_merged_labels_still_bound_and_lead_to_the_optimum(monkeypatch, solve_blind):
+    monkeypatch.setattr(sweep_master, "FIRST_ROOM", 1)
+    passes = []
+
+    class Watched:
+        def __init__(self, *arguments):
+            self.sweep = Sweep(*arguments)
+
+        def __getattr__(self, name):
+            return getattr(self.sweep, name)
+
+        def bound(self, cutoff, room):
+            passes.append(self.sweep.bound(cutoff, room))
+            assert passes[-1][0] <= optimum + 1e-9
+            return passes[-1]
+
+    monkeypatch.setattr(sweep_master, "Sweep", Watched)
+    for seed in range(60):
+        case, optimum = rails(seed, *((2, 8), (3, 6))[seed % 2])
+        case.check_optimal(solve_blind(case, optimum), optimum)
+    assert sum(not exact for _, exact in passes) > 100
+
+
+def test_auto_hands_crowded_labels_over_to_highs(monkeypatch):
+    handed_over, highs = [], strategy._highs
+    monkeypatch.setattr(strategy, "_CROWDED_ROOM", 8)
+    monkeypatch.setattr(strategy, "_WIDE_FRONTIER", 2)
+    monkeypatch.setattr(strategy, "_highs", lambda *arguments: handed_over.append(highs(*arguments)))
+    for seed in range(6):
+        case, optimum = rails(seed, 3, 6)
+        case.check_optimal(case.solve("sweep"), optimum)
+        assert len(handed_over) <= seed
+        case.check_optimal(case.solve("auto"), optimum)
+    assert handed_over
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -86,11 +174,15 @@ def check_master_alone(seed):
         sweep.add_rival(rival)
     while True:
         assert sweep.build(*flow, 10) <= case.optimum + 1e-9
-        bound, walk, complete = sweep.search(cutoff, 2**30, False)
-        assert complete
-        assert bound <= case.optimum + 1e-9
-        if walk is None:
+        # Each seed takes its walks from one direction, and half of them after a pass that merged.
+        for room in [1] * (seed % 2) + [2**30] * (1 + seed // 2 % 2):
+            bound, exact = sweep.bound(cutoff, room)
+            assert bound <= case.optimum + 1e-9
+        assert exact
+        if (found := sweep.find_walk(cutoff, 1)) is None:
             break
+        walk, value = found
+        assert value == pytest.approx(bound, abs=1e-9)
         sweep.add_rival(workspace.price(workspace.path_within(walk))[1])
     assert bound == pytest.approx(case.optimum, abs=1e-9)
 

@@ -9,7 +9,7 @@ from reference import Case, grid, maze, multigraph
 
 from robustsp._core import Workspace
 from robustsp.graph import parts_of
-from robustsp.methods.benders import strategy, sweep_master, ties
+from robustsp.methods.benders import opening, sweep_master, ties
 from robustsp.methods.benders._centre import remoteness
 
 
@@ -38,7 +38,7 @@ def test_an_oblong_grid_needs_no_help_to_be_exact(rows, columns, costs, monkeypa
 
 
 @pytest.mark.parametrize("method", ["sweep", "auto"])
-def test_near_ties_get_a_close_bound_from_a_full_relaxation(method):
+def test_near_ties_get_a_close_bound_from_the_first_rivals(method):
     rng = random.Random(0)
     case = with_costs(grid(0, 60, 60), lambda: (1 + rng.random() / 100, 2 + rng.random() / 50))
     result = case.solve(method, gap=0.1, time_limit=60)
@@ -46,16 +46,14 @@ def test_near_ties_get_a_close_bound_from_a_full_relaxation(method):
     assert (result.status, result.history[-1].phase) == ("gap", "relaxation")
 
 
-def test_starting_again_after_near_ties_agrees_with_enumeration(monkeypatch):
-    restarts = []
-    monkeypatch.setattr(strategy, "_TRIAL", sweep_master.Patience(25, 0))
-    monkeypatch.setattr(sweep_master, "are_nearly_tied", lambda query, _: not restarts.append(query.regret))
+def test_more_rivals_for_near_ties_agree_with_enumeration(monkeypatch):
+    monkeypatch.setattr(opening, "are_nearly_tied", lambda *_: True)
+    monkeypatch.setattr(opening, "_ARCS_PER_TIED_RIVAL", 1)
     rng = random.Random(0)
     for seed in range(100):
         even = with_costs(grid(seed, 3, 5), lambda: (1 + rng.random() / 100, 3 + rng.random() / 100))
         for case in (even, maze(seed, 4, 4)):
             case.check_optimal(case.solve("sweep"))
-    assert len(restarts) > 30
 
 
 @pytest.mark.parametrize("noise", [0, 1e-11, 1e-3])

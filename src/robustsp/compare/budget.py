@@ -12,8 +12,9 @@ import numpy as np
 
 from robustsp._core import Workspace
 from robustsp._support.arrays import Floats, Indices
-from robustsp.methods.query import ROUNDING_AIM
 from robustsp.parts.network import Arcs
+
+_ROUNDING = 1e-12
 
 
 def budget_cost(arcs: Arcs, route: Indices, budget: float) -> float:
@@ -47,7 +48,7 @@ def budget_route(arcs: Arcs, workspace: Workspace, budget: float) -> Indices:
             heapq.heappush(ranges, (budget * thresholds[first] + length, first, end, length))
 
     add_range(0, len(thresholds) - 1, search(len(thresholds) - 1))
-    while ranges and ranges[0][0] < least * (1 - ROUNDING_AIM):
+    while ranges and ranges[0][0] < least * (1 - _ROUNDING):
         _, first, end, length = heapq.heappop(ranges)
         middle = (first + end) // 2
         add_range(first, middle, search(middle))

@@ -1,6 +1,5 @@
 """The Benders loop: first on the master's relaxation, then on the master itself."""
 
-from collections.abc import Callable
 from typing import Protocol
 
 from robustsp._support.arrays import Indices
@@ -20,14 +19,14 @@ class Master(Protocol):
         """Take in a rival, and say whether the master has changed since it was last solved."""
 
 
-def relax(query: Query, rounds: int, enough: Callable[[Query], bool] = lambda _: False) -> Mixture:
+def relax(query: Query, rounds: int) -> Mixture:
     """Return the rivals found, mixed so as to give the best bound seen."""
     with LinearModel() as model:
         relaxation = Relaxation(query, model)
         for _ in range(rounds):
             grown = relaxation.grow()
             query.end_round("relaxation")
-            if query.finished or not grown or enough(query):
+            if query.finished or not grown:
                 break
     return relaxation.best_mixture()
 

@@ -1,6 +1,7 @@
 """Paths with weights: a mixed strategy, and so a unit flow."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -11,6 +12,10 @@ from robustsp._support.arrays import Floats, Indices
 class Mixture:
     paths: list[Indices]
     weights: Floats  # not negative, and they sum to 1
+
+    @classmethod
+    def even(cls, paths: list[Indices]) -> Self:
+        return cls(paths, np.full(len(paths), 1 / len(paths)))
 
     def flow(self) -> tuple[Indices, Floats]:
         """The arcs of the weighted paths, end to end, and the share on each."""

@@ -4,20 +4,20 @@ from robustsp.methods.benders.classic_master import ClassicMaster
 from robustsp.methods.benders.highs_master import HighsMaster
 from robustsp.methods.benders.loop import close_gap, relax
 from robustsp.methods.benders.mixture import Mixture
-from robustsp.methods.benders.sweep_master import Patience, SweepMaster
+from robustsp.methods.benders.opening import successive_rivals
+from robustsp.methods.benders.sweep_master import Patience, Setback, SweepMaster
 from robustsp.methods.mip.formulation import usable_arcs
 from robustsp.methods.query import Query
 
 # City networks converge within 40 rounds; longer routes gain little from more.
 RELAXATION_ROUNDS = 60
-# The sweep improves the flow itself, and faster. It needs only a corridor that is not too wide.
-BRIEF_RELAXATION_ROUNDS = 12
-# Road networks stay below about 5 moves of the stage graph for each road of the overlay.
-_WARY = Patience(moves_per_road=25)
-# A few passes prove most trips; near ties that outlast them need the bound of a full relaxation.
-_TRIAL = Patience(moves_per_road=25, passes_among_near_ties=4)
 # HiGHS proves little on more arcs than this.
 _MOST_ARCS_FOR_HIGHS = 5000
+# Road networks stay below about 5 moves of the stage graph for each road of the overlay.
+_MOST_MOVES_PER_ROAD = 25
+# A pass with this much room takes about as long as HiGHS needs for a small model. Over a narrow frontier
+# the sweep is the quicker even then.
+_CROWDED_ROOM, _WIDE_FRONTIER = 4096, 8
 
 
 def solve_classic(query: Query) -> None:
@@ -30,26 +30,28 @@ def solve_with_highs(query: Query) -> None:
 
 
 def solve_with_sweep(query: Query) -> None:
-    if not _sweep(query, relax(query, BRIEF_RELAXATION_ROUNDS, _is_narrow), _TRIAL):
+    if _sweep(query, successive_rivals(query), Patience(_MOST_MOVES_PER_ROAD)):
         _sweep(query, relax(query, RELAXATION_ROUNDS), Patience())
 
 
 def solve_fastest(query: Query) -> None:
-    """The strategy of `auto`."""
-    if _sweep(query, relax(query, BRIEF_RELAXATION_ROUNDS, _is_narrow), _TRIAL):
+    """The strategy of `auto`: the sweep, unless it meets a setback on a network that suits HiGHS."""
+    wary = Patience(_MOST_MOVES_PER_ROAD, _is_crowded)
+    setback = _sweep(query, successive_rivals(query), wary)
+    if setback is None:
         return
-    # Very wide intervals or near ties held the sweep up. A full relaxation narrows the corridor.
+    # A full relaxation narrows the corridor, which may be all that a tangled sweep needs.
     rivals = relax(query, RELAXATION_ROUNDS)
     if query.finished:
         return
     if len(query.reduce(*rivals.flow())) > _MOST_ARCS_FOR_HIGHS:
         _sweep(query, rivals, Patience())
-    elif not _sweep(query, rivals, _WARY):
+    elif setback is Setback.CROWDED or _sweep(query, rivals, wary):
         _highs(query, rivals)
 
 
-def _is_narrow(query: Query) -> bool:
-    return query.regret - query.lower_bound <= min(0.6 * query.regret, 0.2 * query.upper_cost)
+def _is_crowded(room: int, frontier: float, kept_arcs: int) -> bool:
+    return room > _CROWDED_ROOM and frontier >= _WIDE_FRONTIER and kept_arcs <= _MOST_ARCS_FOR_HIGHS
 
 
 def _highs(query: Query, rivals: Mixture) -> None:
@@ -58,10 +60,11 @@ def _highs(query: Query, rivals: Mixture) -> None:
             close_gap(query, master)
 
 
-def _sweep(query: Query, rivals: Mixture, patience: Patience) -> bool:
-    """Say whether the sweep saw the query through, rather than give up."""
+def _sweep(query: Query, rivals: Mixture, patience: Patience) -> Setback | None:
+    """Return what made the sweep give up, if it did."""
     if query.finished:
-        return True
+        return None
     master = SweepMaster(query, rivals, patience)
+    query.end_round("relaxation")
     close_gap(query, master)
-    return not master.gave_up
+    return master.setback

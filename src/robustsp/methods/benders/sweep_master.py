@@ -1,25 +1,33 @@
 """The recombining master, solved by the compiled sweep."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from enum import Enum
 
 from robustsp._clock import OutOfTime
 from robustsp._support.arrays import Indices
 from robustsp.methods.benders.mixture import Mixture
-from robustsp.methods.benders.ties import CentralRivals, are_nearly_tied, are_tied
+from robustsp.methods.benders.ties import CentralRivals, are_tied
 from robustsp.methods.query import Query
 from robustsp.methods.sweep._allowance import OverMemoryLimit, Tangled
 from robustsp.methods.sweep._sweep import Sweep
 from robustsp.result import Status
 
-FIRST_BEAM = 8
-_BEAM_GROWTH = 8
-# Wider beams than this rarely find a better route, so they go for the bound alone.
-WIDEST_HEURISTIC_BEAM = 4096
-# A good flow pays only where labels crowd. While the first beam finds routes, a rough one will do.
-_GAME_ITERATIONS, _ROUGH_GAME_ITERATIONS = 30, 5
+# The labels that a build's first relaxed pass may keep at a stage. A beam keeps a quarter as many as a pass.
+FIRST_ROOM, _BEAM_DIVISOR = 8, 4
+# Passes with more room than this take long enough to be rounds of their own.
+_ROOM_OF_A_ROUND = 512
+_GAME_ITERATIONS = 10
 # Reduce again once the gap has shrunk to this share of what it was at the last reduction.
 _REDUCE_AT = 0.7
+# A build costs as much as many beams, so a stage graph that is out of date is asked for some more walks.
+SPARE_WALKS = 3
+
+
+class Setback(Enum):
+    TANGLED = "the stage graph has outgrown the overlay by far, as with very wide intervals"
+    CROWDED = "countless labels are equally promising, as in number partitioning"
 
 
 @dataclass(frozen=True)
@@ -27,23 +35,25 @@ class Patience:
     """When the master gives up. By default it never does."""
 
     moves_per_road: float = math.inf
-    passes_among_near_ties: float = math.inf
+    # Of the next pass's room, the frontier's mean width and the number of kept arcs.
+    is_crowded: Callable[[int, float, int], bool] = lambda *_: False
 
 
 class SweepMaster:
     def __init__(self, query: Query, rivals: Mixture, patience: Patience) -> None:
-        self._first_rivals, self._trial_passes = rivals, patience.passes_among_near_ties
-        self.gave_up = False
-        self._query, self._route = query, query.route
-        self._central = CentralRivals(query, rivals) if are_tied(query, rivals) else None
+        self.setback: Setback | None = None
+        self._query, self._patience, self._route = query, patience, query.route
+        self._central = CentralRivals(query, rivals) if are_tied(query, rivals.paths) else None
         if self._central:
             rivals = self._central.first_cuts()
         self._sweep = Sweep(query.workspace, query.upper_cost, query.limits.memory, patience.moves_per_road)
         for rival in rivals.paths:
             self._sweep.add_rival(rival)
-        self._flow = self._reduced_by = rivals.flow()
-        self._flow_bound, self._reduced_at = query.lower_bound, math.inf
-        self._iterations = _GAME_ITERATIONS
+        self._flow = rivals.flow()
+        self._reduce()
+        self._room = self._spare_walks = 0
+        # The least value of a walk returned since the last build. Below the cutoff, it was underpriced.
+        self._least_value = -math.inf
 
     def add_cut(self, rival: Indices) -> bool:
         for cut in self._central.cuts(self._route, rival) if self._central else [rival]:
@@ -53,43 +63,63 @@ class SweepMaster:
 
     def solve(self) -> list[Indices]:
         try:
-            self._build()
+            if self._least_value < self._query.cutoff:
+                if routes := self._spare_walk():
+                    return routes
+                self._build()
             return self._search()
         except Tangled:
-            self.gave_up = True
+            self.setback = Setback.TANGLED
         except OutOfTime:
             self._query.stopped_by = Status.TIME_LIMIT
         except OverMemoryLimit:
             self._query.stopped_by = Status.MEMORY_LIMIT
         return []
 
+    def _reduce(self) -> None:
+        query = self._query
+        self._kept_arcs = len(query.reduce(*self._flow))
+        self._reduced_by, self._flow_bound = self._flow, query.workspace.reduced_bound
+        self._reduced_at = query.cutoff - self._flow_bound
+        query.raise_bound(self._flow_bound)
+
     def _build(self) -> None:
         query = self._query
         if query.cutoff - self._flow_bound < _REDUCE_AT * self._reduced_at:
-            self._reduced_by, self._reduced_at = self._flow, query.cutoff - self._flow_bound
-            query.reduce(*self._flow)
-        bound = self._sweep.build(*self._reduced_by, self._iterations)
+            self._reduce()
+        bound = self._sweep.build(*self._reduced_by, _GAME_ITERATIONS)
         query.raise_bound(bound)
         if self._flow_bound < bound < math.inf:
             self._flow, self._flow_bound = self._sweep.flow(), bound
+        self._room, self._spare_walks, self._least_value = FIRST_ROOM // 2, SPARE_WALKS, math.inf
 
     def _search(self) -> list[Indices]:
-        """Widen the beam until it finds a route below the cutoff, or has room for every label."""
-        query, beam = self._query, FIRST_BEAM
-        while not query.finished:
-            if self._trial_passes == 0 and are_nearly_tied(query, self._first_rivals):
-                self.gave_up = True
+        """Double the room until the bounds meet, or a beam finds a walk below the cutoff."""
+        query, exact = self._query, False
+        while not query.finished and not exact:
+            self._room = max(2 * self._room, 1)
+            if self._patience.is_crowded(self._room, self._sweep.frontier, self._kept_arcs):
+                self.setback = Setback.CROWDED
                 break
-            self._trial_passes -= 1
-            bound, walk, complete = self._sweep.search(query.cutoff, beam, beam > WIDEST_HEURISTIC_BEAM)
+            bound, exact = self._sweep.bound(query.cutoff, self._room)
             query.raise_bound(bound)
-            if walk is not None:
-                self._iterations = _ROUGH_GAME_ITERATIONS if beam == FIRST_BEAM else _GAME_ITERATIONS
-                self._route = query.workspace.path_within(walk)
-                return [self._route]
-            if complete:
-                break
-            if beam >= WIDEST_HEURISTIC_BEAM:
+            if not query.finished and (routes := self._walk()):
+                return routes
+            if self._room > _ROOM_OF_A_ROUND:
                 query.end_round("master")
-            beam *= _BEAM_GROWTH
         return []
+
+    def _spare_walk(self) -> list[Indices]:
+        self._spare_walks -= 1
+        return self._walk() if self._spare_walks >= 0 and self._sweep.bar_detours(self._query.route) else []
+
+    def _walk(self) -> list[Indices]:
+        found = self._sweep.find_walk(self._query.cutoff, self._room // _BEAM_DIVISOR)
+        if found is None:
+            return []
+        walk, value = found
+        self._route, self._least_value = (
+            self._query.workspace.path_within(walk),
+            min(self._least_value, value),
+        )
+        return [self._route]

@@ -11,40 +11,40 @@ import numpy as np
 from robustsp._support.arrays import Indices
 from robustsp.methods.benders._centre import remoteness
 from robustsp.methods.benders.mixture import Mixture
-from robustsp.methods.query import ROUNDING_AIM, Query
+from robustsp.methods.query import Query
 
 _LEAST_TIED = 3
 # Shorter routes have too few ties to repay the arrays of network size that are made here.
 SHORTEST_TIED_ROUTE = 16
-# Costs that differ by this share of an arc's usual regret count as tied. The most remote arc costs it extra.
-_TRIFLE = 0.01
-_NEAR_TIES = 1e-4, 1.0
+# Shares of an arc's usual regret: by which rivals may differ to be tied, or nearly tied, and what the most
+# remote arc costs extra.
+_TIED, _NEARLY_TIED, _TRIFLE = 1e-4, 0.25, 0.01
 _BAND_GROWTH, _WIDEST_BAND = 4, 32
 # A detour of this share of an arc's usual cost makes a route count for 1 / e.
 _DETOUR = 0.25
 _MOST_REMOTE = 100.0
 
 
-def are_tied(query: Query, rivals: Mixture) -> bool:
-    return _scatter(query, rivals) <= _TRIFLE
+def are_tied(query: Query, rivals: list[Indices]) -> bool:
+    return _scatter(query, rivals) <= _TIED
 
 
-def are_nearly_tied(query: Query, rivals: Mixture) -> bool:
+def are_nearly_tied(query: Query, rivals: list[Indices]) -> bool:
     """Such rivals are too many for a quick proof, and differ too much for a band to stand for them."""
-    return _NEAR_TIES[0] < _scatter(query, rivals) <= _NEAR_TIES[1]
+    return _TIED < _scatter(query, rivals) <= _NEARLY_TIED
 
 
-def _scatter(query: Query, rivals: Mixture) -> float:
+def _scatter(query: Query, rivals: list[Indices]) -> float:
     """How far apart the lower costs of the cheaper half lie, in units of an arc's usual regret."""
-    distinct = {rival.tobytes(): rival for rival in rivals.paths}.values()
+    distinct = {rival.tobytes(): rival for rival in rivals}.values()
     if len(distinct) < _LEAST_TIED or len(query.route) < SHORTEST_TIED_ROUTE:
         return math.inf
     costs = sorted(float(query.arcs.lower[rival].sum()) for rival in distinct)
     cheaper = costs[: max(_LEAST_TIED, math.ceil(len(costs) / 2))]
-    return (cheaper[-1] - cheaper[0]) / _usual_regret(query)
+    return (cheaper[-1] - cheaper[0]) / usual_regret(query)
 
 
-def _usual_regret(query: Query) -> float:
+def usual_regret(query: Query) -> float:
     return query.regret / len(query.route)
 
 
@@ -57,19 +57,18 @@ class CentralRivals:
         usual_cost = query.upper_cost / len(query.route)
         remote = np.full(len(query.arcs.lower), _MOST_REMOTE)
         remote[kept] = remoteness(query.workspace, _DETOUR * usual_cost).clip(0, _MOST_REMOTE)
-        self._nudges = remote / _MOST_REMOTE * (_TRIFLE * _usual_regret(query))
+        self._nudges = remote / _MOST_REMOTE * (_TRIFLE * usual_regret(query))
         self._costs = query.arcs.lower + self._nudges
         self._band: list[Indices] = []
 
     def first_cuts(self) -> Mixture:
-        paths = self._widen_band()
-        return Mixture(paths, np.full(len(paths), 1 / len(paths)))
+        return Mixture.even(self._widen_band())
 
     def cuts(self, route: Indices, rival: Indices) -> list[Indices]:
         """The most central path that does as well against the route as its rival, and more of the band."""
         central = self._most_central(route)
         excess = self._cost_against(route, central) - self._cost_against(route, rival)
-        is_as_good = excess <= ROUNDING_AIM * self._query.upper_cost / 2
+        is_as_good = excess <= self._query.rounding / 2
         return [central if is_as_good else rival, *self._widen_band()]
 
     def _widen_band(self) -> list[Indices]:

@@ -8,7 +8,6 @@ cdef class Allowance:
     cdef Clock clock
     cdef size_t memory_limit
     cdef double moves_per_road
-    cdef size_t work  # in all, in the clock's units
 
     cdef int spend(self, size_t work) except -1 nogil
     cdef int require(self, size_t memory) except -1 nogil

@@ -19,7 +19,6 @@ cdef class Allowance:
         self.clock, self.memory_limit, self.moves_per_road = clock, memory_limit, moves_per_road
 
     cdef int spend(self, size_t work) except -1 nogil:
-        self.work += work
         return tick(self.clock, work)
 
     cdef int require(self, size_t memory) except -1 nogil:

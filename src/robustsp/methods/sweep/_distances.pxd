@@ -11,4 +11,4 @@ cdef class Distances:
 
     cdef int start(self, int junction_count, int origin) except -1 nogil
     cdef bint reach(self, int junction, double distance) except -1 nogil
-    cdef int settle(self, double limit) noexcept nogil
+    cdef int settle(self) noexcept nogil

@@ -28,10 +28,10 @@ cdef class Distances:
         push_heap(self.heap.begin(), self.heap.end())
         return True
 
-    cdef int settle(self, double limit) noexcept nogil:
-        """The nearest junction not yet settled, or NONE if there is none below the limit."""
+    cdef int settle(self) noexcept nogil:
+        """The nearest junction not yet settled, or NONE if there is none."""
         cdef pair[double, int] entry
-        while not self.heap.empty() and -self.heap.front().first < limit:
+        while not self.heap.empty():
             entry = self.heap.front()
             pop_heap(self.heap.begin(), self.heap.end())
             self.heap.pop_back()

@@ -18,10 +18,7 @@ cdef class Player:
     # Mixes the paths from the first node to the last of an acyclic graph.
     cdef vector[int] first  # choices[first[i]:first[i + 1]] leave node i
     cdef vector[Choice] choices
-    cdef vector[double] value  # by node; from `end` on, it is given
-    cdef vector[double] reach
-
-    cdef int start, end  # the nodes at which the present game is played
+    cdef vector[double] value, reach  # by node
 
     cdef void adapt(self) noexcept nogil
     cdef void play(self, double weight) noexcept nogil
@@ -35,5 +32,5 @@ cdef class Game:
     cdef vector[double] flow  # by leg: the rival's mixed strategy, a unit flow
 
     cdef int begin(self) except -1 nogil
-    cdef int solve(self, int stage, const double* leads, int iterations) except -1 nogil
-    cdef size_t iteration_work(self) noexcept nogil
+    cdef int lean_towards(self, const vector[double]& by_road) except -1 nogil
+    cdef int solve(self, const vector[double]& by_road, int iterations) except -1 nogil

@@ -1,4 +1,4 @@
-"""Finds a good flow of rivals for the current stage graph, and the bounds that follow from it.
+"""Finds a good flow of rivals for the current stage graph.
 
 Both players learn by predictive regret matching at every node, so that local choices recombine and
 a long route converges as fast as a short one. Any unit flow gives valid bounds, converged or not.
@@ -7,7 +7,11 @@ a long route converges as fast as a short one. Any unit flow gives valid bounds,
 cimport cython
 
 from robustsp.methods.sweep._order cimport Leg
+from robustsp.methods.sweep._overlay cimport Road
 from robustsp.methods.sweep._stages cimport Charge, Move
+
+# How many iterations, roughly, it takes the rival to unlearn the flow that it starts from.
+cdef double INERTIA = 10
 
 
 @cython.final
@@ -18,7 +22,7 @@ cdef class Player:
         cdef double* value = self.value.data()
         cdef double expected, total, gain
         cdef int node, first, last, i
-        for node in reversed(range(self.start, self.end)):
+        for node in reversed(range(<int>self.value.size() - 1)):
             first, last = self.first[node], self.first[node + 1]
             expected = total = 0
             for i in range(first, last):
@@ -43,9 +47,9 @@ cdef class Player:
         cdef Choice* choices = self.choices.data()
         cdef double* reach = self.reach.data()
         cdef int node, i
-        for node in range(self.start, <int>self.reach.size()):
-            reach[node] = node == self.start
-        for node in range(self.start, <int>self.reach.size() - 1):
+        for node in range(<int>self.reach.size()):
+            reach[node] = node == 0
+        for node in range(<int>self.reach.size() - 1):
             for i in range(self.first[node], self.first[node + 1]):
                 choices[i].flow = reach[node] * choices[i].policy
                 choices[i].average += weight * (choices[i].flow - choices[i].average)
@@ -82,24 +86,43 @@ cdef class Game:
             self.rival.choices.push_back(Choice(size - 1 - leg.tail, 0, 0, 1.0 / options, 0, 0))
         return 0
 
-    cdef int solve(self, int stage, const double* leads, int iterations) except -1 nogil:
-        """Play on from a label, starting from what the last game has taught."""
-        cdef int swept = self.graph.stages[stage].swept, size = self.graph.order.size
-        cdef int first_move = self.graph.moves_from[stage], first_node = self.graph.order.frontier_at[swept]
+    cdef int lean_towards(self, const vector[double]& by_road) except -1 nogil:
+        """Let the rival start as if it had already learnt this flow."""
+        cdef int last_leg = self.rival.choices.size() - 1, node, i, j
+        cdef double total, stake
+        cdef Choice* choices = self.rival.choices.data()
+        cdef const Leg* leg
+        cdef const Road* road
+        for node in range(<int>self.rival.value.size() - 1):
+            total = stake = 0
+            for i in range(self.rival.first[node], self.rival.first[node + 1]):
+                leg = &self.graph.order.legs[last_leg - i]
+                choices[i].policy = 1
+                for j in range(leg.first, leg.last):
+                    road = &self.graph.overlay.roads[self.graph.order.leg_chains[j]]
+                    choices[i].policy = min(choices[i].policy, by_road[self.graph.order.leg_chains[j]])
+                    stake += road.upper - road.lower
+                choices[i].policy += 1e-6
+                total += choices[i].policy
+            for i in range(self.rival.first[node], self.rival.first[node + 1]):
+                choices[i].policy /= total
+                choices[i].regret = INERTIA * stake * choices[i].policy
+        return 0
+
+    cdef int solve(self, const vector[double]& by_road, int iterations) except -1 nogil:
+        """`by_road` is a flow that is known to be good."""
+        self.begin()
+        self.lean_towards(by_road)
         cdef int last_leg = self.rival.choices.size() - 1, iteration, i, j
         cdef Choice* moves = self.route.choices.data()
         cdef Choice* legs = self.rival.choices.data()
         cdef const Charge* charges = self.graph.charges.data()
         cdef const Move* move
         cdef double weight
-        self.route.start, self.route.end = stage, self.graph.stages.size() - 1
-        self.rival.start, self.rival.end = 0, size - 1 - swept
-        for i in range(first_node, self.graph.order.frontier_at[swept + 1]):
-            self.rival.value[size - 1 - self.graph.order.frontier[i]] = -leads[i - first_node]
         self.rival.play(1)
         for iteration in range(iterations):
             weight = 3.0 / (iteration + 3)
-            for i in range(first_move, <int>self.route.choices.size()):
+            for i in range(<int>self.route.choices.size()):
                 move = &self.graph.moves[i]
                 moves[i].cost = move.cost
                 for j in range(move.first_charge, move.last_charge):
@@ -108,18 +131,15 @@ cdef class Game:
             self.route.play(weight)
             for i in range(last_leg + 1):
                 legs[last_leg - i].cost = self.graph.order.legs[i].lower
-            for i in range(first_move, <int>self.route.choices.size()):
+            for i in range(<int>self.route.choices.size()):
                 if moves[i].flow:
                     move = &self.graph.moves[i]
                     for j in range(move.first_charge, move.last_charge):
                         legs[last_leg - charges[j].leg].cost += charges[j].width * moves[i].flow
             self.rival.adapt()
             self.rival.play(weight)
-            self.graph.overlay.allowance.spend(self.iteration_work())
+            self.graph.overlay.allowance.spend(12 * (self.route.choices.size() + self.rival.choices.size()))
         self.flow.resize(last_leg + 1)
         for i in range(last_leg + 1):
             self.flow[i] = legs[last_leg - i].average
         return 0
-
-    cdef size_t iteration_work(self) noexcept nogil:
-        return 12 * (self.route.choices.size() + self.rival.choices.size())

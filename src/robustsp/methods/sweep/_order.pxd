@@ -3,6 +3,7 @@ from libcpp.set cimport set as ordered_set
 from libcpp.vector cimport vector
 
 from robustsp._core cimport arc_t
+from robustsp.methods.sweep._distances cimport Distances
 from robustsp.methods.sweep._overlay cimport Overlay
 
 
@@ -26,6 +27,7 @@ cdef class SweepOrder:
     cdef vector[int] frontier_at, frontier  # grouped by k: the tails of the legs with tail <= k < head
 
     # Used only while building.
+    cdef Distances search
     cdef vector[Leg] found
     cdef ordered_set[vector[int]] runs
 

@@ -18,11 +18,11 @@ cdef int LONGEST_PLAIN_RUN = 4
 @cython.final
 cdef class SweepOrder:
     def __cinit__(self, Overlay overlay not None):
-        self.overlay = overlay
+        self.overlay, self.search = overlay, Distances()
 
     cdef int build(self) except -1 nogil:
         cdef size_t i
-        place_junctions(self.overlay, self.position)
+        place_junctions(self.overlay, self.search, self.position)
         self.leg_chains.clear()
         self.found.clear()
         self.runs.clear()

@@ -4,7 +4,6 @@ from libcpp.vector cimport vector
 from robustsp._core cimport Workspace, arc_t, node_t
 from robustsp.methods.sweep._allowance cimport Allowance
 from robustsp.methods.sweep._cuts cimport CutNetwork
-from robustsp.methods.sweep._distances cimport Distances
 from robustsp.methods.sweep._shortcuts cimport Shortcuts
 
 
@@ -23,7 +22,6 @@ cdef class Overlay:
     cdef Allowance allowance
     cdef CutNetwork cuts
     cdef Shortcuts shortcuts
-    cdef Distances search  # free for any use
     cdef vector[node_t] junctions  # the source is first, and the target second
     cdef vector[Road] roads        # connectors first, then chains
     cdef int connector_count
@@ -38,6 +36,7 @@ cdef class Overlay:
     cdef int index_roads(self) except -1 nogil
     cdef int junction_at(self, node_t node) noexcept nogil
     cdef int chain_holding(self, arc_t arc) noexcept nogil
+    cdef double discounted(self, int road) noexcept nogil
     cdef int make_junction(self, int slot) except -1 nogil
     cdef int choose_junctions(self) except -1 nogil
     cdef int add_connector(self, int shortcut) except -1 nogil

@@ -12,7 +12,6 @@ cdef class Overlay:
     def __cinit__(self, Shortcuts shortcuts not None):
         self.shortcuts, self.cuts = shortcuts, shortcuts.cuts
         self.workspace, self.allowance = shortcuts.workspace, shortcuts.allowance
-        self.search = Distances()
 
     cdef int build(self) except -1 nogil:
         cdef size_t i
@@ -46,6 +45,13 @@ cdef class Overlay:
     cdef int chain_holding(self, arc_t arc) noexcept nogil:
         cdef int slot = self.cuts.slot_of_arc(arc)
         return NONE if slot == NONE else self.chain_of[slot]
+
+    cdef double discounted(self, int road) noexcept nogil:
+        cdef double cost = 0
+        cdef int i
+        for i in range(self.roads[road].first, self.roads[road].last):
+            cost += self.workspace.route_cost[self.road_arcs[i]]
+        return cost
 
     cdef int make_junction(self, int slot) except -1 nogil:
         if self.junction_of[slot] == NONE:

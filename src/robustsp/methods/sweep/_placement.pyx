@@ -3,11 +3,11 @@
 Any order gives right answers. A good one keeps the frontier narrow and the route moving forward.
 """
 
-from libc.math cimport INFINITY
 from libcpp.algorithm cimport sort
 from libcpp.pair cimport pair
 
 from robustsp._core cimport NONE
+from robustsp.methods.sweep._distances cimport Distances
 from robustsp.methods.sweep._overlay cimport Road
 
 cdef enum:
@@ -16,7 +16,9 @@ cdef enum:
     WAITING = -2
 
 
-cdef int add_progress(Overlay overlay, int origin, vector[double]& progress) except -1 nogil:
+cdef int add_progress(
+    Overlay overlay, Distances search, int origin, vector[double]& progress
+) except -1 nogil:
     """Add the midpoint distances from the source, or subtract those to the target."""
     cdef bint forward = origin == SOURCE
     cdef const int* first = overlay.roads_from.data() if forward else overlay.roads_into.data()
@@ -24,16 +26,16 @@ cdef int add_progress(Overlay overlay, int origin, vector[double]& progress) exc
     cdef const Road* road
     cdef int junction, i
     cdef double here
-    overlay.search.start(progress.size(), origin)
+    search.start(progress.size(), origin)
     while True:
-        junction = overlay.search.settle(INFINITY)
+        junction = search.settle()
         if junction == NONE:
             return 0
-        here = overlay.search.distance[junction]
+        here = search.distance[junction]
         progress[junction] += here if forward else -here
         for i in range(first[junction], first[junction + 1]):
             road = &overlay.roads[members[i]]
-            overlay.search.reach(road.head if forward else road.tail, here + road.lower + road.upper)
+            search.reach(road.head if forward else road.tail, here + road.lower + road.upper)
 
 
 cdef size_t most_backward(const vector[int]& stack, int tail, const vector[double]& progress) noexcept nogil:
@@ -84,9 +86,9 @@ cdef int place(Overlay overlay, const vector[double]& progress, vector[int]& pos
     return 0
 
 
-cdef int place_junctions(Overlay overlay, vector[int]& position) except -1 nogil:
+cdef int place_junctions(Overlay overlay, Distances search, vector[int]& position) except -1 nogil:
     cdef vector[double] progress
     progress.assign(overlay.junctions.size(), 0)
-    add_progress(overlay, SOURCE, progress)
-    add_progress(overlay, TARGET, progress)
+    add_progress(overlay, search, SOURCE, progress)
+    add_progress(overlay, search, TARGET, progress)
     return place(overlay, progress, position)

@@ -5,9 +5,10 @@ take shortest paths under those costs, from one cut node to the next.
 """
 
 cimport cython
+from libc.float cimport DBL_EPSILON
 from libcpp.algorithm cimport reverse
 
-from robustsp._core cimport NONE, SETTLED, Adjacency, Link, NodeState, settled_distance
+from robustsp._core cimport NONE, Adjacency, Link, NodeState, settled_distance
 
 
 @cython.final
@@ -18,90 +19,142 @@ cdef class Shortcuts:
     cdef int update(self) except -1 nogil:
         """Catch up with the cut network and the reduction. Only new cut nodes need a search."""
         cdef size_t count = 0, i
-        cdef node_t node
         for i in range(self.found.size()):
             if self.still_needed(self.found[i]):
                 self.found[count] = self.found[i]
                 count += 1
         self.found.resize(count)
-        for i in range(<size_t>self.searched, self.cuts.nodes.size()):
-            node = self.cuts.nodes[i].node
-            self.search_from(node, self.workspace.forward, self.workspace.to_target)
-            if self.searched:
-                self.search_from(node, self.workspace.backward, self.workspace.from_source)
-        self.searched = self.cuts.nodes.size()
+        self.search_new_nodes(self.workspace.forward, self.workspace.to_target)
+        if self.old_nodes:
+            self.search_new_nodes(self.workspace.backward, self.workspace.from_source)
+        self.old_nodes, self.old_rivals = self.cuts.nodes.size(), self.cuts.rivals.size()
         return 0
 
     cdef bint still_needed(self, Shortcut shortcut) noexcept nogil:
+        cdef arc_t arc
         cdef int i
         for i in range(shortcut.first, shortcut.last):
-            if not self.workspace.kept[self.arcs[i]]:
+            arc = self.arcs[i]
+            if not self.workspace.kept[arc]:
                 return False
-            if self.cuts.slot_of_node(self.workspace.network.head[self.arcs[i]]) >= self.searched:
+            if self.cuts.slot_of_node(self.workspace.network.head[arc]) >= <int>self.old_nodes:
                 return False
-        return shortcut.last - shortcut.first > 1 or self.cuts.slot_of_arc(self.arcs[shortcut.first]) == NONE
+            if self.cuts.slot_of_arc(arc) != NONE and self.workspace.network.upper[arc] > self.rounding:
+                return False
+        return True
 
-    cdef int search_from(self, node_t origin, Search search, Search ahead) except -1 nogil:
-        """Search under upper costs for as long as some open path is direct.
+    cdef int search_new_nodes(self, Search search, Search ahead) except -1 nogil:
+        cdef size_t i
+        self.done.assign(self.cuts.nodes.size(), False)
+        for i in range(self.old_rivals, self.cuts.rivals.size()):
+            self.search_along(self.cuts.rivals[i], search, ahead)
+        return 0
 
-        A path is direct, which its end's tag records, until it meets the cut network or can no
-        longer be part of a good route. Meetings at no cost do not count: two nodes that close
-        could each leave a shortcut to the other. Of two equal paths, one that is not direct wins.
+    cdef int search_along(self, const vector[arc_t]& rival, Search search, Search ahead) except -1 nogil:
+        """Search from each new node of a rival, against the direction of the search.
+
+        From the next origin, whatever was reached before can be reached along the rival. So the search
+        is not started again: the new origin enters it with a lower key, and only improvements spread.
+        """
+        cdef const node_t* near = &self.workspace.network.tail[0]
+        cdef const node_t* far = &self.workspace.network.head[0]
+        cdef bint running = False
+        cdef double base = 0, cost
+        cdef int size = rival.size(), slot, i
+        cdef arc_t arc
+        if search.backward:
+            near, far = far, near
+        for i in range(size):
+            arc = rival[i if search.backward else size - 1 - i]
+            cost, slot = self.workspace.network.upper[arc], self.cuts.slot_of_node(near[arc])
+            base -= cost
+            running = running and self.workspace.kept[arc] and -base < self.workspace.limit
+            if slot < <int>self.old_nodes or self.done[slot]:
+                continue
+            if running and (cost > self.rounding or self.done[self.cuts.slot_of_node(far[arc])]):
+                search.settled_count = 0
+                search.reach(near[arc], NONE, base, base)
+            else:
+                running, base = True, 0
+                search.start(near[arc], 0)
+            self.search_from(near[arc], base, search, ahead)
+            self.done[slot] = True
+        return 0
+
+    cdef int search_from(self, node_t origin, double base, Search search, Search ahead) except -1 nogil:
+        """Search under upper costs, which start at `base`, for as long as some open path is direct.
+
+        A path is direct, which its end's tag records, until it meets the cut network. Two nodes at no cost
+        from each other could each leave a shortcut to the other, so such a meeting counts only with a node
+        that is done. Of two equal paths, one that is not direct wins.
         """
         cdef Adjacency adjacency = search.adjacency()
         cdef NodeState* state = search.state
         cdef const double* upper = &self.workspace.network.upper[0]
         cdef const unsigned char* kept = &self.workspace.kept[0]
-        cdef double here, distance, slack = self.workspace.limit - (
+        cdef double here, distance, slack = base + self.workspace.limit - (
             settled_distance(self.workspace.to_target, origin) if search.backward
             else settled_distance(self.workspace.from_source, origin)
         )
-        cdef int open_direct = 1, i
-        cdef bint direct, meeting, reached, still_direct
+        # The way along the rival must not seem shorter than itself.
+        cdef double blur = -base * DBL_EPSILON * 4
+        cdef int open_direct = 1, slot, i
+        cdef bint direct, still_direct
+        cdef NodeState* known
         cdef node_t node
         cdef Link link
-        search.start(origin, 0)
         state[origin].tag = True
         while open_direct:
             node = search.settle()
             here, direct = state[node].distance, state[node].tag
             open_direct -= direct
-            meeting = direct and self.cuts.slot_of_node(node) != NONE
-            if meeting and node != origin:
+            state[node].tag = False
+            slot = self.cuts.slot_of_node(node) if direct else NONE
+            if slot != NONE and node != origin:
                 self.add(origin, node, search)
-                direct = here <= self.rounding
+                direct = here - base <= self.rounding and not self.done[slot]
             for i in range(adjacency.first[node], adjacency.first[node + 1]):
                 link = adjacency.links[i]
                 if not kept[link.arc]:
                     continue
-                distance = here + upper[link.arc]
-                reached = state[link.node].stamp == search.generation
-                if reached and (distance > state[link.node].distance or state[link.node].place == SETTLED):
-                    continue
-                still_direct = (
-                    direct
-                    and (not meeting or distance <= self.rounding or self.cuts.slot_of_arc(link.arc) == NONE)
-                    and distance + settled_distance(ahead, link.node) < slack
-                )
-                if reached:
-                    if still_direct and distance == state[link.node].distance:
+                distance, known = here + upper[link.arc], &state[link.node]
+                if known.stamp == search.generation:
+                    if distance > known.distance or (distance >= known.distance - blur and not known.tag):
                         continue
-                    open_direct -= state[link.node].tag
+                elif distance + settled_distance(ahead, link.node) >= slack:
+                    continue
+                still_direct = direct
+                if direct and slot != NONE and self.cuts.slot_of_arc(link.arc) != NONE:
+                    still_direct = (
+                        distance - base <= self.rounding and not self.done[self.cuts.slot_of_node(link.node)]
+                    )
+                if known.stamp == search.generation:
+                    if still_direct and distance == known.distance:
+                        continue
+                    if distance + settled_distance(ahead, link.node) >= slack:
+                        continue
+                    open_direct -= known.tag
                 search.reach(link.node, link.arc, distance, distance)
-                state[link.node].tag = still_direct
+                known.tag = still_direct
                 open_direct += still_direct
         return 0
 
     cdef int add(self, node_t origin, node_t end, Search search) except -1 nogil:
         cdef int first = self.arcs.size()
         cdef int near = self.cuts.slot_of_node(origin), far = self.cuts.slot_of_node(end)
+        cdef const node_t* behind = &self.workspace.network.tail[0]
         cdef arc_t arc
-        if search.backward and far >= self.searched:
+        if search.backward:
+            behind = &self.workspace.network.head[0]
+        if search.backward and far >= <int>self.old_nodes:
             return 0  # the forward search from there finds it
+        arc = search.state[end].via
+        if self.cuts.slot_of_arc(arc) != NONE and behind[arc] == origin:
+            return 0  # an arc of the cut network needs no shortcut beside it
         while end != origin:
             arc = search.state[end].via
             self.arcs.push_back(arc)
-            end = self.workspace.network.head[arc] if search.backward else self.workspace.network.tail[arc]
+            end = behind[arc]
         if search.backward:
             near, far = far, near
         else:

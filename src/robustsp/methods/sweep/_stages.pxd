@@ -5,6 +5,7 @@ from libcpp.queue cimport priority_queue
 from libcpp.vector cimport vector
 
 from robustsp._core cimport arc_t
+from robustsp.methods.sweep._bypasses cimport Bypasses
 from robustsp.methods.sweep._distances cimport Distances
 from robustsp.methods.sweep._order cimport SweepOrder
 from robustsp.methods.sweep._overlay cimport Overlay
@@ -37,6 +38,13 @@ cdef struct Step:
     int previous  # or NONE at the start of a move
 
 
+cdef struct Exit:
+    # An open road, with all that is asked of it while a stage is left.
+    int road, head, first_use, safe
+    double lower, upper
+    double discounted, to_target  # against the reduction's flow: its cost, and the least to the target by it
+
+
 @cython.final
 cdef class StageGraph:
     cdef SweepOrder order
@@ -53,20 +61,23 @@ cdef class StageGraph:
     # Used only while building.
     cdef vector[int] safe         # by junction: how far arriving there may take the sweep
     cdef vector[int] first_stage  # by junction
-    cdef vector[double] after     # by junction: least cost to the target, against the flow
-    cdef vector[double] discounted  # by road: its cost against the flow
+    cdef vector[int] exits_from   # by junction: where its roads start in `exits`
+    cdef vector[Exit] exits
+    cdef Bypasses bypasses
     cdef Distances drift          # from the stage being left, by roads that change only the cost
-    cdef vector[int] drift_step   # by junction: the last step of that drift
+    cdef vector[int] drift_road   # by junction: the last road of that drift
+    cdef vector[int] drift_step   # by junction: that road in `steps`, once a move needs it
     cdef vector[int] held         # the pending chains of the stage being reached
     cdef priority_queue[pair[int64_t, int64_t]] stage_queue
 
     cdef int build(self, const vector[vector[arc_t]]& walks) except -1 nogil
     cdef int look_back(self, const vector[arc_t]& walk) except -1 nogil
     cdef int first_use(self, int road) noexcept nogil
+    cdef int list_exits(self) except -1 nogil
     cdef int leave(self, int index) except -1 nogil
+    cdef int list_steps(self, int junction) except -2 nogil
     cdef int depth_after(self, Stage stage, int chain) noexcept nogil
-    cdef bint outdone(self, int junction, double cost) except -1 nogil
-    cdef int add_move(self, int tail, int road, bint charged, int depth, double cost) except -1 nogil
+    cdef int add_move(self, int tail, const Exit* way, bint charged, int depth, double cost) except -1 nogil
     cdef int charge(self, int chain, int done, int swept) except -1 nogil
     cdef int stage_at(self, int junction, int swept, int depth) except -1 nogil
     cdef int renumber(self, const vector[int]& in_order) except -1 nogil

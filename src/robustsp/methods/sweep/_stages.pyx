@@ -15,29 +15,24 @@ from robustsp._core cimport NONE, settled_distance
 from robustsp.methods.sweep._groups cimport group_by
 from robustsp.methods.sweep._overlay cimport Road
 
+cdef int UNLISTED = -2
+
 
 @cython.final
 cdef class StageGraph:
     def __cinit__(self, SweepOrder order not None):
         self.order, self.overlay = order, order.overlay
-        self.drift = Distances()
+        self.drift, self.bypasses = Distances(), Bypasses(order)
 
     cdef int build(self, const vector[vector[arc_t]]& walks) except -1 nogil:
         """Needs the workspace's route costs discounted by the flow of the last reduction."""
         cdef vector[int] in_order
         cdef size_t i
-        cdef int node, j
         self.safe = self.order.position
         for i in range(walks.size()):
             self.look_back(walks[i])
-        self.after.clear()
-        for i in range(self.overlay.junctions.size()):
-            node = self.overlay.junctions[i]
-            self.after.push_back(settled_distance(self.overlay.workspace.to_target, node))
-        self.discounted.assign(self.overlay.roads.size(), 0)
-        for i in range(self.overlay.roads.size()):
-            for j in range(self.overlay.roads[i].first, self.overlay.roads[i].last):
-                self.discounted[i] += self.overlay.workspace.route_cost[self.overlay.road_arcs[j]]
+        self.list_exits()
+        self.bypasses.clear()
 
         self.stages.clear()
         self.moves.clear()
@@ -47,6 +42,7 @@ cdef class StageGraph:
         self.held.clear()
         self.first_stage.assign(self.order.size, NONE)
         self.drift_step.resize(self.order.size)
+        self.drift_road.resize(self.order.size)
         self.stages[self.stage_at(0, 0, 0)].before = 0
         while not self.stage_queue.empty():
             in_order.push_back(-self.stage_queue.top().second & INT_MAX)
@@ -77,45 +73,73 @@ cdef class StageGraph:
         # No leg holds it now, but an earlier flow may, so it must not drift by at its upper cost.
         return min(max(self.order.tail_of(road), self.order.head_of(road)) + 1, self.order.size - 1)
 
+    cdef int list_exits(self) except -1 nogil:
+        cdef const Road* road
+        cdef double discounted, after
+        cdef size_t i
+        cdef int number, node, j
+        self.exits.clear()
+        self.exits_from.assign(1, 0)
+        for i in range(self.overlay.junctions.size()):
+            for j in range(self.overlay.roads_from[i], self.overlay.roads_from[i + 1]):
+                number = self.overlay.road_from[j]
+                road = &self.overlay.roads[number]
+                if road.open:
+                    discounted = self.overlay.discounted(number)
+                    node = self.overlay.junctions[road.head]
+                    after = settled_distance(self.overlay.workspace.to_target, node)
+                    self.exits.push_back(Exit(
+                        number, road.head, self.first_use(number), self.safe[road.head],
+                        road.lower, road.upper, discounted, discounted + after,
+                    ))
+            self.exits_from.push_back(self.exits.size())
+        return 0
+
     cdef int leave(self, int index) except -1 nogil:
         """Add the moves from a stage. Roads that change nothing but the cost are folded into them."""
         cdef Stage stage = self.stages[index]
-        cdef const Road* road
-        cdef int junction, number, first_use, depth, i
-        cdef double slack = self.overlay.workspace.limit - stage.before, here, cost
-        cdef size_t work
+        cdef const Exit* way
+        cdef int start = self.order.position[stage.junction], junction, depth, i
+        cdef double slack = self.overlay.workspace.limit - stage.before, here, cost, least
         cdef bint late, charged
         self.drift.start(self.order.size, stage.junction)
-        self.overlay.search.start(self.order.size, stage.junction)
         self.drift_step[stage.junction] = NONE
         while True:
-            junction = self.drift.settle(INFINITY)
+            junction = self.drift.settle()
             if junction == NONE:
-                work = self.drift.reached.size() + self.overlay.search.reached.size()
-                return self.overlay.allowance.spend(50 * work)
+                return self.overlay.allowance.spend(100 * self.drift.reached.size())
             here = self.drift.distance[junction]
-            for i in range(self.overlay.roads_from[junction], self.overlay.roads_from[junction + 1]):
-                number = self.overlay.road_from[i]
-                road = &self.overlay.roads[number]
-                first_use = self.first_use(number)
-                late, charged = first_use <= stage.swept, stage.swept < first_use < INT_MAX
-                if not road.open or here + self.discounted[number] + self.after[road.head] >= slack:
+            for i in range(self.exits_from[junction], self.exits_from[junction + 1]):
+                way = &self.exits[i]
+                if here + way.to_target >= slack:
                     continue
-                depth = self.depth_after(stage, number) if charged else 0
-                if depth // self.order.size > self.relapses:
+                late, charged = way.first_use <= stage.swept, stage.swept < way.first_use < INT_MAX
+                depth = self.depth_after(stage, way.road) if charged else 0
+                if depth and depth // self.order.size > self.relapses:
                     if self.relapses >= <int>self.overlay.roads.size():
                         continue  # no simple path relapses so often
                     late, charged, depth = True, False, 0
-                if junction != stage.junction and self.outdone(
-                    road.head, here + (road.lower if late or charged else road.upper)
-                ):
-                    continue
-                cost = here + (road.lower if late else road.upper)
-                if charged or self.safe[road.head] > stage.swept:
-                    self.add_move(index, number, charged, depth, cost)
-                elif self.drift.reach(road.head, cost):
-                    self.steps.push_back(Step(number, self.drift_step[junction]))
-                    self.drift_step[road.head] = self.steps.size() - 1
+                cost = here + (way.lower if late else way.upper)
+                if charged or way.safe > stage.swept:
+                    least = (here + way.lower if charged else cost) - self.overlay.shortcuts.rounding
+                    if junction == stage.junction or least <= self.bypasses.cost(start, way.head):
+                        self.add_move(index, way, charged, depth, cost)
+                elif cost < self.drift.distance[way.head]:
+                    self.drift.reach(way.head, cost)
+                    self.drift_road[way.head] = way.road
+                    self.drift_step[way.head] = UNLISTED
+
+    cdef int list_steps(self, int junction) except -2 nogil:
+        """Record the drift to a junction, and return its last step."""
+        cdef int first = self.steps.size(), last = junction, road
+        while self.drift_step[junction] == UNLISTED:
+            road = self.drift_road[junction]
+            self.drift_step[junction] = self.steps.size()
+            self.steps.push_back(Step(road, self.steps.size() + 1))
+            junction = self.overlay.roads[road].tail
+        if <int>self.steps.size() > first:
+            self.steps[self.steps.size() - 1].previous = self.drift_step[junction]
+        return self.drift_step[last]
 
     cdef int depth_after(self, Stage stage, int chain) noexcept nogil:
         """Zero, unless taking the chain only charges lanes: then something else has to rise.
@@ -132,25 +156,9 @@ cdef class StageGraph:
         depth = stage.depth - stage.depth % size + size - 1 - self.order.position[junction]
         return depth if depth > stage.depth else depth + size
 
-    cdef bint outdone(self, int junction, double cost) except -1 nogil:
-        """Whether some other way to the junction is cheaper even at its upper cost."""
-        cdef const Road* road
-        cdef int near, i
-        cost -= self.overlay.shortcuts.rounding
-        while self.overlay.search.distance[junction] >= cost:
-            near = self.overlay.search.settle(cost)
-            if near == NONE:
-                return False
-            for i in range(self.overlay.roads_from[near], self.overlay.roads_from[near + 1]):
-                road = &self.overlay.roads[self.overlay.road_from[i]]
-                if road.open:
-                    self.overlay.search.reach(road.head, self.overlay.search.distance[near] + road.upper)
-        return True
-
-    cdef int add_move(self, int tail, int road, bint charged, int depth, double cost) except -1 nogil:
+    cdef int add_move(self, int tail, const Exit* way, bint charged, int depth, double cost) except -1 nogil:
         cdef Stage stage = self.stages[tail]
-        cdef int junction = self.overlay.roads[road].head, swept = max(stage.swept, self.safe[junction])
-        cdef int i
+        cdef int road = way.road, swept = max(stage.swept, way.safe), previous, i
         cdef Move move
         for i in range(stage.first, stage.last):
             if self.pending[i] == road:
@@ -165,11 +173,12 @@ cdef class StageGraph:
         if charged:
             self.charge(road, NONE, swept)
         sort(self.held.begin(), self.held.end())
-        move.head = self.stage_at(junction, swept, depth)
+        move.head = self.stage_at(way.head, swept, depth)
+        previous = self.list_steps(self.overlay.roads[road].tail)
         move.last_charge, move.last_step = self.charges.size(), self.steps.size()
-        self.steps.push_back(Step(road, self.drift_step[self.overlay.roads[road].tail]))
+        self.steps.push_back(Step(road, previous))
         self.moves.push_back(move)
-        cost = stage.before + self.drift.distance[self.overlay.roads[road].tail] + self.discounted[road]
+        cost = stage.before + self.drift.distance[self.overlay.roads[road].tail] + way.discounted
         self.stages[move.head].before = min(self.stages[move.head].before, cost)
         return 0
 
@@ -244,7 +253,7 @@ cdef class StageGraph:
 
     cdef size_t memory(self) noexcept nogil:
         """Bytes, with room for growing these lists and for what the game keeps about each entry."""
-        return 4 * (
+        return self.bypasses.memory() + 4 * (
             self.stages.size() * sizeof(Stage)
             + self.moves.size() * sizeof(Move)
             + self.charges.size() * sizeof(Charge)

@@ -1,7 +1,7 @@
 """The compiled master: the best route against every path through the rivals found so far.
 
-Its parts are in `robustsp.methods.sweep`. Each round builds them in this order: cuts, shortcuts, overlay,
-order, stages, game, bounds, labels.
+Its parts are the other modules here. A build takes them in this order: cuts, shortcuts, overlay,
+order, stages, game, flow bound, passes.
 """
 
 cimport cython
@@ -11,19 +11,18 @@ from libcpp.vector cimport vector
 
 import numpy as np
 
-from robustsp._core cimport Workspace, arc_array, arc_t
-from robustsp.methods.sweep._bounds cimport Bounds
+from robustsp._core cimport NONE, Workspace, arc_array, arc_t
+from robustsp.methods.sweep._flow_bound cimport FlowBound
 from robustsp.methods.sweep._allowance cimport Allowance
 from robustsp.methods.sweep._cuts cimport CutNetwork
 from robustsp.methods.sweep._game cimport Game
-from robustsp.methods.sweep._labels cimport LabelSearch
+from robustsp.methods.sweep._passes cimport Passes
 from robustsp.methods.sweep._order cimport SweepOrder
 from robustsp.methods.sweep._overlay cimport Overlay, Road
 from robustsp.methods.sweep._shortcuts cimport Shortcuts
 from robustsp.methods.sweep._stages cimport StageGraph
 
-# Shares of the incumbent's upper cost. All of a route's ties together may hide the first.
-cdef double ALL_TIES = 1e-10
+# A share of the incumbent's upper cost.
 cdef double NO_COST = 1e-13
 
 
@@ -39,23 +38,24 @@ cdef class Sweep:
     cdef SweepOrder order
     cdef StageGraph graph
     cdef Game game
-    cdef Bounds bounds
-    cdef LabelSearch labels
-    cdef vector[vector[arc_t]] walks  # all that search() has returned
-    cdef double upper_cost
+    cdef FlowBound flow_bound
+    cdef Passes passes
+    cdef vector[vector[arc_t]] walks  # all that find_walk() has returned
+    cdef vector[int] moves  # of the last walk
+    cdef bint has_stages
 
     def __cinit__(
         self, Workspace workspace not None, double upper_cost, size_t memory, double moves_per_road
     ):
-        self.workspace, self.upper_cost = workspace, upper_cost
+        self.workspace = workspace
         self.allowance = Allowance(workspace.clock, memory, moves_per_road)
         self.cuts = CutNetwork(workspace, upper_cost)
         self.shortcuts = Shortcuts(self.cuts, self.allowance, NO_COST * upper_cost)
         self.overlay = Overlay(self.shortcuts)
         self.order = SweepOrder(self.overlay)
         self.graph = StageGraph(self.order)
-        self.game, self.bounds = Game(self.graph), Bounds(self.graph)
-        self.labels = LabelSearch(self.game, self.bounds)
+        self.game, self.flow_bound = Game(self.graph), FlowBound(self.graph)
+        self.passes = Passes(self.flow_bound)
 
     def add_rival(self, const arc_t[::1] rival not None):
         """Take in a simple path from source to target."""
@@ -67,9 +67,10 @@ cdef class Sweep:
 
         The flow is that of the workspace's last reduction. It must lie on the rivals' arcs.
         """
-        cdef double no_lead = 0
+        cdef vector[double] by_road
         self.workspace.check_flow(arcs, shares)
-        self.bounds.flows.clear()
+        self.has_stages = False
+        self.moves.clear()
         try:
             with nogil:
                 self.workspace.discount(arcs, shares)
@@ -83,13 +84,27 @@ cdef class Sweep:
         if self.graph.stages.empty():
             return INFINITY
         with nogil:
-            self.game.begin()
-            self.game.solve(0, &no_lead, iterations)
-            self.bounds.add(self.game.flow)
-        return self.bounds.flows[0].ahead[0]
+            self.spread_over_roads(arcs, shares, by_road)
+            self.game.solve(by_road, iterations)
+            self.flow_bound.build(self.game.flow)
+            self.passes.begin()
+        self.has_stages = True
+        return self.flow_bound.ahead[0]
+
+    cdef int spread_over_roads(
+        self, const arc_t[::1] arcs, const double[::1] shares, vector[double]& by_road
+    ) except -1 nogil:
+        cdef int chain
+        cdef Py_ssize_t i
+        by_road.assign(self.overlay.roads.size(), 0)
+        for i in range(arcs.shape[0]):
+            chain = self.overlay.chain_holding(arcs[i])
+            if chain != NONE and self.overlay.road_arcs[self.overlay.roads[chain].first] == arcs[i]:
+                by_road[chain] += shares[i]
+        return 0
 
     def flow(self):
-        """The flow of rivals behind the bound of build(), which no search() may have followed yet."""
+        """The flow of rivals behind the bound of build(), which no add_rival() may have followed yet."""
         cdef vector[arc_t] arcs
         cdef vector[double] by_road
         cdef const Road* road
@@ -109,23 +124,61 @@ cdef class Sweep:
                 arcs.push_back(self.overlay.road_arcs[i])
         return arc_array(arcs), shares
 
-    def search(self, double cutoff, size_t beam, bint proving):
-        """Return a bound, a new walk with a value below the cutoff or None, and whether the beam held all."""
-        cdef vector[arc_t] walk
-        cdef bint new = False
+    def bound(self, double cutoff, int room):
+        """Run a relaxed pass. Return a bound on every walk's value, and whether it is the least value."""
+        cdef double bound
         self.require_stages()
         with nogil:
-            self.labels.run(cutoff, beam, proving, ALL_TIES * self.upper_cost)
-            if self.labels.arrived():
-                new = self.labels.append_best_walk(walk)
-                self.graph.relapses += new
-                # Otherwise an old walk is priced exactly, and only rounding can have brought it back.
-                if find(self.walks.begin(), self.walks.end(), walk) == self.walks.end():
-                    self.walks.push_back(walk)
-                    new = True
-        return self.labels.bound(), arc_array(walk) if new else None, self.labels.dropped == INFINITY
+            bound = self.passes.relax(cutoff, max(room, 1))
+        return bound, not self.passes.selection.merged
+
+    def find_walk(self, double cutoff, int room):
+        """Run a beam. Return a new walk with a value below the cutoff, and that value; or None."""
+        cdef vector[arc_t] walk
+        cdef bint new = False
+        cdef double value
+        cdef size_t i
+        self.require_stages()
+        with nogil:
+            self.moves.clear()
+            value = self.passes.beam(cutoff, max(room, 1), self.moves)
+            for i in range(self.moves.size()):
+                new |= self.graph.append_arcs(self.moves[i], walk)
+            self.graph.relapses += new
+            # Otherwise an old walk is priced exactly, and only rounding can have brought it back.
+            if not walk.empty() and find(self.walks.begin(), self.walks.end(), walk) == self.walks.end():
+                self.walks.push_back(walk)
+                new = True
+        return (arc_array(walk), value) if new else None
+
+    def bar_detours(self, const arc_t[::1] route not None):
+        """Until the next pass, let beams avoid the moves by which the last walk left this route.
+
+        Say whether there are any.
+        """
+        cdef vector[arc_t] arcs
+        cdef size_t i, j
+        cdef bint barred = False
+        self.require_stages()
+        self.workspace.check_path(route)
+        self.workspace.mark(route, 1)
+        try:
+            for i in range(self.moves.size()):
+                arcs.clear()
+                self.graph.append_arcs(self.moves[i], arcs)
+                for j in range(arcs.size()):
+                    self.passes.barred[self.moves[i]] |= not self.workspace.marked[arcs[j]]
+                barred |= self.passes.barred[self.moves[i]]
+        finally:
+            self.workspace.mark(route, 0)
+        return barred
+
+    @property
+    def frontier(self):
+        """Its mean width."""
+        return self.order.frontier.size() / <double>max(self.order.size, 1)
 
     cdef int require_stages(self) except -1:
-        if self.bounds.flows.empty():
+        if not self.has_stages:
             raise ValueError("build() has left no route to search for")
         return 0

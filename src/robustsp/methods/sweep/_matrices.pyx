@@ -1,0 +1,87 @@
+"""Each move as a max-plus matrix, from the leads at its tail to those at its head."""
+
+cimport cython
+from libc.math cimport INFINITY
+
+from robustsp.methods.sweep._order cimport Leg
+from robustsp.methods.sweep._stages cimport Charge, Move
+
+
+@cython.final
+cdef class Matrices:
+    def __cinit__(self, FlowBound flow not None):
+        self.flow, self.graph, self.order = flow, flow.graph, flow.graph.order
+
+    cdef int clear(self) except -1 nogil:
+        self.spans.assign(self.graph.moves.size(), Span(0, 0))
+        self.entries.clear()
+        self.extra.assign(self.order.legs.size(), 0)
+        self.on_lane.assign(self.order.size, 0)
+        self.place.resize(self.order.size)
+        return 0
+
+    cdef const Span* of_move(self, int index) except NULL nogil:
+        """Most moves are never reached by a label, so a matrix is worked out on first use."""
+        if self.spans[index].size:
+            return &self.spans[index]
+        cdef const Move* move = &self.graph.moves[index]
+        cdef int start = self.graph.stages[move.tail].swept, end = self.graph.stages[move.head].swept
+        cdef int old_width = self.order.width(start), position, i, x
+        cdef size_t first = self.entries.size()
+        cdef const Charge* charges = self.graph.charges.data()
+        cdef const Leg* legs = self.order.legs.data()
+        cdef const double* gains
+        cdef double cost
+        for i in range(move.first_charge, move.last_charge):
+            if legs[charges[i].leg].head > end:
+                self.on_lane[legs[charges[i].leg].tail] += charges[i].width
+            else:
+                self.extra[charges[i].leg] += charges[i].width
+        self.settle_legs(start, end)
+
+        self.add_entry(0, 0, self.flow.price[index])
+        for i in range(self.order.width(end)):
+            position = self.order.frontier[self.order.frontier_at[end] + i]
+            cost = move.cost - self.on_lane[position]
+            if position <= start:
+                self.add_entry(self.place[position] + 1, i + 1, cost)
+                continue
+            gains = &self.gains[<size_t>(position - start - 1) * old_width]
+            for x in range(old_width):
+                if gains[x] > -INFINITY:
+                    self.add_entry(x + 1, i + 1, cost + gains[x])
+
+        for i in range(move.first_charge, move.last_charge):
+            self.extra[charges[i].leg] = self.on_lane[legs[charges[i].leg].tail] = 0
+        self.spans[index] = Span(first, self.entries.size() - first)
+        return &self.spans[index]
+
+    cdef int settle_legs(self, int start, int end) except -1 nogil:
+        cdef int width = self.order.width(start), first = self.order.legs_into[start + 1], i, x
+        cdef const Leg* leg
+        cdef double* head
+        cdef const double* tail
+        cdef double cost
+        for x in range(width):
+            self.place[self.order.frontier[self.order.frontier_at[start] + x]] = x
+        self.gains.assign(<size_t>(end - start) * width, -INFINITY)
+        for i in range(first, self.order.legs_into[end + 1]):
+            leg = &self.order.legs[i]
+            head, cost = &self.gains[<size_t>(leg.head - start - 1) * width], leg.lower + self.extra[i]
+            if leg.tail <= start:
+                head[self.place[leg.tail]] = max(head[self.place[leg.tail]], -cost)
+                continue
+            tail = &self.gains[<size_t>(leg.tail - start - 1) * width]
+            for x in range(width):
+                head[x] = max(head[x], tail[x] - cost)
+        return self.graph.overlay.allowance.spend(4 * self.gains.size())
+
+    cdef int add_entry(self, int old, int new, double gain) except -1 nogil:
+        cdef Entry entry
+        entry.ends[0], entry.ends[1], entry.gain = old, new, gain
+        self.entries.push_back(entry)
+        return 0
+
+    cdef size_t memory(self) noexcept nogil:
+        """Bytes, with room for growing the lists."""
+        return 3 * (self.entries.size() * sizeof(Entry) + self.gains.capacity() * sizeof(double))
