@@ -89,6 +89,15 @@ def gmns() -> Target:
     return list(tables.values()), [partial(read, name) for name in tables if name != "node.csv"]
 
 
+def layers() -> Target:
+    """GDAL and GEOS parse the files. What is fuzzed is the finding of ends, levels and gaps in any table."""
+    lines = (
+        b'wkt,layer,oneway\n"LINESTRING (0 0,1 0,2 0)",0,no\n"MULTILINESTRING ((1 0,1 1),(3 0,2 1))",1,-1\n'
+    )
+    ways = [reading(), reading(spread=1, crs=4326), reading(spread=1, crs=32632, tolerance=2)]
+    return [*examples("probes.csv"), lines], ways
+
+
 def nodes() -> Target:
     seeds = [*examples("gmns/node.csv", "town.co"), b"1,48,100\n2,47,101\n"]
     return seeds, [reading(FORMATS / "town.gr", spread=1, nodes=FUZZED)]
@@ -173,5 +182,8 @@ def _workbook() -> bytes:
 
 TARGETS = {
     each.__name__: each
-    for each in (table, directions, turns, gmns, observations, nodes, tntp, dimacs, xml, binary, sheet, batch)
+    for each in (
+        *(table, directions, turns, gmns, layers, observations, nodes),
+        *(tntp, dimacs, xml, binary, sheet, batch),
+    )
 }

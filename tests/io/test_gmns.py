@@ -95,13 +95,14 @@ def test_shapes_come_from_the_geometry_table(changed):
 
 
 def test_metres_are_never_taken_for_degrees():
+    pytest.importorskip("pyproj")
     graph = read_graph(CASES / "projected", spread=0.5)
     write_graph(graph, table := io.StringIO())
     for each in (graph, read_graph(file(table.getvalue()))):
-        with pytest.raises(InputError, match="projected system '3857'"):
-            to_geojson(each, solve(each, 1, 3))
-        with pytest.raises(InputError, match="projected system '3857'"):
-            snap(each, source_at=(20, 10), target=3)
+        line = to_geojson(each, solve(each, 1, 3))["features"][0]["geometry"]["coordinates"]
+        # At the equator, a degree of Web Mercator is 111,319.49 m.
+        assert line[0] == pytest.approx([10 / 111_319.49, 20 / 111_319.49])
+        assert snap(each, source_at=line[0][::-1], target=3)[0].metres < 0.001
     graph = read_graph(CASES / "projected", spread=0.5, nodes=CASES / "movements" / "node.csv")
     assert snap(graph, source_at=(48, 9), target=3)[0].node == 1
 

@@ -8,6 +8,7 @@ from robustsp.errors import InputError
 # The name robustsp on the package index is another project's, so the advice names the library itself.
 _LIBRARIES = {
     "dask": "distributed",
+    "geo": "pyogrio shapely pyproj",
     "osm": "osmium",
     "parquet": "pyarrow",
     "plot": "matplotlib",
@@ -24,8 +25,9 @@ def require(module: str, extra: str) -> Any:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        library = _LIBRARIES[extra]
+        libraries = _LIBRARIES[extra]
+        library = top if (top := module.partition(".")[0]) in libraries.split() else libraries
         raise MissingExtraError(
             f"this needs {library} (the '{extra}' extra), which cannot be imported ({error}); "
-            f"install it with: python -m pip install {library}"
+            f"install it with: python -m pip install {libraries}"
         ) from error

@@ -9,13 +9,17 @@ from robustsp._support.text import label_text, number
 from robustsp.cli.network import add_network_arguments, load_network
 from robustsp.cli.options import Commands, add_json_argument, print_json
 from robustsp.graph import IntervalGraph, parts_of
+from robustsp.parts.connectivity import part_sizes
+
+_LARGEST_PARTS = 5
+_LONGEST_TEXT = 70
 
 
 def register(commands: Commands) -> None:
     parser = commands.add_parser(
         "info",
         help="describe a network",
-        description="Read a network and print its size, its costs and some of its node labels.",
+        description="Read a network and print its size, connected parts, costs and some node labels.",
     )
     add_json_argument(parser)
     add_network_arguments(parser)
@@ -30,6 +34,8 @@ def run(arguments: argparse.Namespace) -> None:
     for name, value in facts.items():
         if isinstance(value, list):
             text = ", ".join(map(label_text, value))
+        elif isinstance(value, str):
+            text = value if len(value) <= _LONGEST_TEXT else f"{value[:_LONGEST_TEXT]}..."
         else:
             text = "none" if value is None else number(value)
         print(f"{name.replace('_', ' ').capitalize() + ':':<16}{text}")
@@ -40,11 +46,15 @@ def _facts(graph: IntervalGraph) -> dict[str, Any]:
     lower, upper = graph.lower[is_open], graph.upper[is_open]
     topology, coordinates = parts_of(graph).topology, parts_of(graph).geometry.coordinates
     tail, head = topology.tail[is_open].astype(np.int64), topology.head[is_open]
+    sizes = part_sizes(topology)
     return {
         "nodes": graph.node_count,
         "arcs": graph.arc_count,
         "zones": len(graph.zones),
         "located_nodes": 0 if coordinates is None else int(np.isfinite(coordinates[:, 0]).sum()),
+        "crs": parts_of(graph).geometry.crs,
+        "parts": len(sizes),
+        "part_sizes": sizes[:_LARGEST_PARTS],
         "loops": int(np.sum(tail == head)),
         "parallel_arcs": len(tail) - len(np.unique(tail * graph.node_count + head)),
         "closed_arcs": graph.arc_count - len(tail),

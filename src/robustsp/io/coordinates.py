@@ -11,12 +11,14 @@ import numpy as np
 
 from robustsp._support.arrays import Floats
 from robustsp._support.messages import named, warn
+from robustsp._support.projection import is_wgs84, system
 from robustsp.errors import InputError
 from robustsp.io.files.opening import is_file, open_file
 from robustsp.io.formats.dimacs import read_dimacs_nodes
 from robustsp.io.formats.tntp import read_tntp_nodes
 from robustsp.io.links import Links, Places
 from robustsp.io.options import Options
+from robustsp.io.shapes import oriented, shapes_in
 from robustsp.io.tables.cells import Table
 from robustsp.io.tables.column_names import USUAL, Header, plain
 from robustsp.io.tables.numbers import AMBIGUOUS, evident_marks
@@ -24,7 +26,7 @@ from robustsp.io.tables.reading import side_table
 from robustsp.parts.geometry import Geometry, Shapes
 from robustsp.parts.topology import Topology
 
-_END_NAMES = [
+END_NAMES = [
     ("tail", "head"),
     ("from", "to"),
     ("source", "target"),
@@ -32,10 +34,8 @@ _END_NAMES = [
     ("start", "end"),
 ]
 _END_SUFFIXES = ("", "name|id|code|no", "node(?:id)?")
-_AXIS_NAMES = [("x", "y"), ("lon", "lat"), ("lng", "lat"), ("longitude", "latitude")]
-_LINESTRING = re.compile(r"\s*(?:MULTI)?LINESTRING\s*(?:ZM?\s*|M\s*)?\((.*)\)\s*", re.IGNORECASE | re.DOTALL)
-_DEGREES = re.compile(r"(?:lon|lng|long|longitude|lat|latitude)$")
-_NO_SHAPE = np.empty((0, 2))
+AXIS_NAMES = [("x", "y"), ("lon", "lat"), ("lng", "lat"), ("long", "lat"), ("longitude", "latitude")]
+_DEGREES = re.compile(r"(?:lon|lng|long|longitude|lat|latitude)(?:[12]|start|end|from|to)?$")
 
 
 def read_places(source: Any, options: Options) -> Places:
@@ -52,7 +52,7 @@ def read_places(source: Any, options: Options) -> Places:
 
 def places_in(table: Table, nodes: Sequence[str]) -> Places:
     return Places(
-        table.header.source, nodes, _points(table, _usual(table.header, "x"), _usual(table.header, "y"))
+        table.header.source, nodes, points_in(table, _usual(table.header, "x"), _usual(table.header, "y"))
     )
 
 
@@ -62,12 +62,12 @@ def _node_table(table: Table, options: Options) -> Places:
     if not columns and header.present:
         return places_in(table, table.filled_texts(_usual(header, "node")))
     if not columns and len(header.names) == 3:
-        first, second = np.nanmax(np.abs(_points(table, 1, 2)), axis=0, initial=0)
+        first, second = np.nanmax(np.abs(points_in(table, 1, 2)), axis=0, initial=0)
         # Only a longitude can be above 90, and only a projected coordinate above 180.
         columns = [0, 2, 1] if first <= 90 < second <= 180 else [0, 1, 2] if max(first, second) > 90 else []
     if len(columns) != 3:
         raise _unclear(header)
-    return Places(header.source, table.filled_texts(columns[0]), _points(table, columns[1], columns[2]))
+    return Places(header.source, table.filled_texts(columns[0]), points_in(table, columns[1], columns[2]))
 
 
 def _unclear(header: Header) -> InputError:
@@ -93,17 +93,30 @@ def _axis(table: Table, column: int) -> Floats:
     return table.numbers(column)
 
 
-def _points(table: Table, x: int, y: int) -> Floats:
+def points_in(table: Table, x: int, y: int) -> Floats:
     points = np.column_stack([_axis(table, x), _axis(table, y)])
     points[~np.isfinite(points).all(axis=1)] = np.nan
     return points
 
 
+def given_crs(options: Options) -> str | None:
+    """As text. A name that pyproj does not know is an error."""
+    if options.crs is None:
+        return None
+    crs = str(options.crs)
+    try:
+        if not is_wgs84(crs):
+            system(crs)
+    except InputError as error:
+        raise type(error)(f"{named('crs')}: {error}") from None
+    return crs
+
+
 def locate(topology: Topology, links: Links, options: Options) -> Geometry:
     """The coordinates and shapes that the source or the table of nodes has."""
-    is_asked = options.nodes is not None
+    is_asked, source = options.nodes is not None, links.table.header.source
     places = read_places(options.nodes, options) if is_asked else links.places
-    shapes = _shapes(links.table)
+    shapes = links.shapes or shapes_in(links.table)
     if places:
         points = _spread_over(topology, places)
         lacking = np.count_nonzero(np.isnan(points[:, 0]))
@@ -114,11 +127,20 @@ def locate(topology: Topology, links: Links, options: Options) -> Geometry:
     else:
         points = _from_arc_ends(topology, links, shapes)
     if np.isnan(points).all():
+        if shapes:
+            warn(f"{source}: its shapes are left out, as they do not place the nodes; give {named('nodes')}")
         return Geometry()
     if shapes:
-        shapes += [shapes[link][::-1] for link in links.two_way_rows()]
-    # Shapes from the source may be in another projection than the nodes that were asked for.
-    return Geometry(points, _oriented(topology, points, shapes, check=is_asked))
+        rows = np.append(np.arange(links.table.size), links.two_way_rows())
+        shapes = shapes.take(rows, np.arange(len(rows)) >= links.table.size)
+    if shapes and (is_asked or not links.shapes):
+        # Shapes from the source may be in another projection than the nodes that were asked for.
+        shapes = oriented(topology, points, shapes, check=is_asked)
+        if shapes is None:
+            warn(f"{source}: its shapes are left out, as they lie far from the places in {named('nodes')}")
+    # What the source declares says nothing of a table of nodes. A layer has taken the option already.
+    crs = None if is_asked and links.lines else given_crs(options)
+    return Geometry(points, shapes, crs or (None if is_asked else links.crs))
 
 
 def _spread_over(topology: Topology, places: Places) -> Floats:
@@ -133,29 +155,31 @@ def _spread_over(topology: Topology, places: Places) -> Floats:
     return padded[np.array([rows.get(str(node), -1) for node in topology.labels.of(slice(None))], np.intp)]
 
 
-def _from_arc_ends(topology: Topology, links: Links, shapes: list[Floats]) -> Floats:
+def _from_arc_ends(topology: Topology, links: Links, shapes: Shapes | None) -> Floats:
     """From columns such as tail_x and from_lat, or else from shapes that all run from tail to head."""
     points, size = np.full((len(topology.labels), 2), np.nan), links.table.size
     nodes = np.concatenate([topology.tail[:size], topology.head[:size]])
-    given = _end_points(links.table, _END_NAMES, "{end}{axis}")
-    if (given := _named_after_ends(links) if given is None else given) is not None:
-        points[nodes[~np.isnan(given[:, 0])]] = given[~np.isnan(given[:, 0])]
-        return points
-    if shapes and all(map(len, shapes)):
-        given = np.array([shape[end] for end in (0, -1) for shape in shapes])
-        points[nodes] = given
-        if not np.allclose(points[nodes], given, rtol=1e-6, atol=0):
+    if not links.shapes:
+        given = _end_points(links.table, END_NAMES, "{end}{axis}")
+        if (given := _named_after_ends(links) if given is None else given) is not None:
+            points[nodes[~np.isnan(given[:, 0])]] = given[~np.isnan(given[:, 0])]
+            return points
+    if shapes:
+        is_drawn = np.tile(np.diff(shapes.first) > 0, 2)
+        given = shapes.points[np.append(shapes.first[:-1], shapes.first[1:] - 1)[is_drawn]]
+        points[nodes[is_drawn]] = given
+        if not (links.shapes or (is_drawn.all() and np.allclose(points[nodes], given, rtol=1e-6, atol=0))):
             points[:] = np.nan
     return points
 
 
 def _end_points(table: Table, names: Sequence[Sequence[str]], form: str) -> Floats | None:
     """The points of all the tails, and then of all the heads."""
-    for ends, axes in product(names, _AXIS_NAMES):
+    for ends, axes in product(names, AXIS_NAMES):
         wanted = [form.format(end=end, axis=axis) for end in ends for axis in axes]
         if len(columns := [column for name in wanted for column in table.header.matching([name])]) == 4:
             with suppress(InputError):
-                return np.vstack([_points(table, *columns[:2]), _points(table, *columns[2:])])
+                return np.vstack([points_in(table, *columns[:2]), points_in(table, *columns[2:])])
     return None
 
 
@@ -171,34 +195,3 @@ def _named_after_ends(links: Links) -> Floats | None:
             is_turned = table.labels(*links.end_columns)[0] != links.tail
             return np.where(np.tile(is_turned, 2)[:, None], np.roll(points, table.size, axis=0), points)
     return None
-
-
-def _shapes(table: Table) -> list[Floats]:
-    column = next(iter(table.header.matching(["geometry", "wkt"])), None)
-    return [] if column is None else list(map(_shape, table.cells(column)))
-
-
-def _shape(cell: Any) -> Floats:
-    if isinstance(cell, np.ndarray) and cell.shape[1:] == (2,):
-        return cell
-    if line := _LINESTRING.fullmatch(str(cell)):
-        with suppress(ValueError):
-            points = np.array([point.split()[:2] for point in re.sub(r"[()]", "", line[1]).split(",")], float)
-            if len(points) > 1 and points.shape[1] == 2 and np.isfinite(points).all():
-                return points
-    return _NO_SHAPE
-
-
-def _oriented(topology: Topology, points: Floats, shapes: list[Floats], *, check: bool) -> Shapes | None:
-    if not any(map(len, shapes)):
-        return None
-    first, joined = np.cumsum([0, *map(len, shapes)]), np.concatenate(shapes)
-    drawn = np.flatnonzero(np.diff(first))
-    ends = np.stack([joined[first[drawn]], joined[first[drawn + 1] - 1]], axis=1)
-    nodes = np.stack([points[topology.tail[drawn]], points[topology.head[drawn]]], axis=1)
-    along, against = (np.abs(ends - order).sum(axis=(1, 2)) for order in (nodes, nodes[:, ::-1]))
-    if check and np.any(np.minimum(along, against) > np.ptp(ends, axis=(0, 1)).sum()):
-        return None
-    for arc in drawn[against < along]:
-        joined[first[arc] : first[arc + 1]] = shapes[arc][::-1]
-    return Shapes(first, joined)

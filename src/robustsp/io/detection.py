@@ -7,14 +7,15 @@ from typing import Any, get_args
 
 from robustsp.errors import InputError
 from robustsp.io.files.opening import File, is_file, open_file
-from robustsp.io.formats import FormatName, gmns
+from robustsp.io.formats import FormatName, gmns, layer
 from robustsp.io.formats.attribute_graphs import networkx_links
 from robustsp.io.formats.sparse import is_sparse, sparse_links
 from robustsp.io.formats.table import table_links
 from robustsp.io.links import FileFormat, Links, TableFormat
 from robustsp.io.options import Options
+from robustsp.io.tables.arrow import pyarrow
 from robustsp.io.tables.frames import library_of
-from robustsp.io.tables.reading import memory_table, read_table
+from robustsp.io.tables.reading import kind_of, memory_table, read_table
 
 FORMATS: dict[str | None, FileFormat | TableFormat] = {
     name: import_module(f"robustsp.io.formats.{name}").FORMAT for name in get_args(FormatName)
@@ -27,6 +28,7 @@ def read_links(source: Any, options: Options) -> Links:
     if is_sparse(source):
         return sparse_links(source, options)
     chosen = FORMATS.get(options.format)
+    is_layer = chosen is layer.FORMAT
     if not is_file(source):
         table = memory_table(source, options)
     else:
@@ -35,9 +37,14 @@ def read_links(source: Any, options: Options) -> Links:
             if source is None:
                 raise InputError(f"{folder} is a folder, and has no link.csv as a GMNS network would")
         with open_file(source, options) as file:
-            if isinstance(found := chosen or _file_format(file), FileFormat):
-                return found.read(file, options)
+            # A layer may be a table too.
+            found = _file_format(file) if chosen is None or is_layer else chosen
+            if isinstance(found, FileFormat):
+                return (layer.FORMAT if is_layer else found).read(file, options)
             table = read_table(file, options)
+            source = pyarrow("parquet").read_schema(file.bytes()) if kind_of(file) == "parquet" else None
+    if (chosen is None or is_layer) and (links := layer.table_as_layer(table, source, options, is_layer)):
+        return links
     for each in [chosen] if chosen else FORMATS.values():
         if isinstance(each, TableFormat) and (chosen or each.fits(table.header)):
             return each.read(table, options)
@@ -46,10 +53,7 @@ def read_links(source: Any, options: Options) -> Links:
 
 def _file_format(file: File) -> FileFormat | None:
     formats, start = [each for each in FORMATS.values() if isinstance(each, FileFormat)], file.preview()
-    found = [each for each in formats if file.suffix in each.suffixes]
+    # Any of the others may lie in a file with one of a layer's many suffixes.
+    found = [each for each in formats if file.suffix in each.suffixes and each is not layer.FORMAT]
     found = found or [each for each in formats if re.search(each.start, start)]
-    if not found and file.suffix in (".json", ".geojson", ".shp", ".gpkg"):
-        raise InputError(
-            f"{file.name}: a {file.suffix} file is not read as a network; save its arcs as a table"
-        )
-    return found[0] if found else None
+    return found[0] if found else layer.FORMAT if file.suffix in layer.FORMAT.suffixes else None

@@ -4,11 +4,15 @@ import re
 from collections.abc import Sequence
 
 from robustsp._support.messages import named, warn
+from robustsp.io.links import Links
+from robustsp.io.options import Options
 from robustsp.io.tables.cells import as_text
 from robustsp.io.tables.column_names import Header, plain
 from robustsp.io.tables.numbers import GAPS, is_number
 from robustsp.io.tables.units import PACES, cost_unit_in, is_speed, unit_in
 from robustsp.labels import Labels
+from robustsp.parts.connectivity import part_sizes
+from robustsp.parts.topology import Topology
 
 _ROUNDED = re.compile(r"[0-9](?:[.,][0-9]+)?[eE]\+[0-9]+")
 _TRAVEL_TIME = re.compile(r".*(?:traveltime|journeytime|duration).*|tt(?:s|sec|min)?")
@@ -60,6 +64,18 @@ def warn_of_labels(nodes: Labels, source: str) -> None:
     gaps = [text for text in texts if text.casefold().strip("<>") in GAPS]
     if 0 < len(gaps) < len(labels) and all(is_number(text) for text in texts if text not in gaps):
         _warn(source, f"{gaps[0]!r} looks like a gap among numbers, but is taken as a node")
+
+
+def warn_of_parts(topology: Topology, links: Links, options: Options) -> None:
+    """A layer in pieces is usually one whose lines do not quite meet."""
+    if links.lines is None or len(sizes := part_sizes(topology, closed_too=True)) < 2:
+        return
+    advice = f"; if lines should meet but miss, give a {'greater ' * bool(options.given.tolerance)}"
+    _warn(
+        links.table.header.source,
+        f"the network is in {len(sizes):,} unconnected parts, of which the largest has {sizes[0]:,} of the "
+        f"{sum(sizes):,} nodes" + f"{advice}{named('tolerance')} in metres" * links.lines.is_joined,
+    )
 
 
 def _warn(source: str, doubt: str) -> None:

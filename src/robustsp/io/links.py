@@ -12,12 +12,14 @@ from robustsp._support.arrays import Floats
 from robustsp._support.messages import named
 from robustsp.errors import InputError
 from robustsp.io.files.opening import File
+from robustsp.io.lines import Lines
 from robustsp.io.options import Options
 from robustsp.io.tables.cells import Table
 from robustsp.io.tables.column_names import Header
 from robustsp.io.tables.numbers import parse
 from robustsp.io.tables.units import METRES, unit_in
 from robustsp.labels import NodeLabel
+from robustsp.parts.geometry import Shapes
 
 FLAG_WORDS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 
@@ -68,12 +70,22 @@ class Links:
     advice: str = ""
     length_unit: str | None = None
     speed_unit: str | None = None
+    # Of a layer: its lines, the feature `i` of each link, or `~i` if that runs against it, and its metres.
+    lines: Lines | None = None
+    features: NDArray[np.intp] | None = None
+    lengths: Floats | None = None
+    # Whether the source is a layer, but is read as a table of arcs.
+    is_drawn: bool = False
+    # Once features are cut into pieces: the shape of each link, and its share of the feature's length.
+    shapes: Shapes | None = None
+    shares: Floats | None = None
 
     def two_way_rows(self) -> NDArray[np.intp]:
         return np.flatnonzero(False if self.both_ways is None else self.both_ways)
 
     def take(self, rows: NDArray[Any]) -> "Links":
-        columns = {name: getattr(self, name) for name in ("tail", "head", "both_ways", "keys", "closed")}
+        names = ("tail", "head", "both_ways", "keys", "closed", "features", "lengths", "shares")
+        columns = {name: getattr(self, name) for name in names}
         taken = {name: column[rows] for name, column in columns.items() if column is not None}
         return replace(self, table=self.table.take(rows), **taken)
 
@@ -90,6 +102,10 @@ class Links:
 
     def metres(self, options: Options, *, needed: bool = False) -> Floats:
         """Each link's length, with NaN where it has none and none is needed."""
+        if self.lengths is not None:
+            if needed and (gaps := np.isnan(self.lengths)).any():
+                raise self.table.error(int(gaps.argmax()), "it has no line, and so no length")
+            return self.lengths
         header = self.table.header
         column = header.require("length", options.length)
         unit = options.length_unit or unit_in(header.names[column], METRES)

@@ -12,13 +12,14 @@ from robustsp.graph import IntervalGraph, Parts, assemble
 from robustsp.io.coordinates import locate
 from robustsp.io.detection import read_links
 from robustsp.io.directions import with_directions
-from robustsp.io.doubts import warn_of_labels
+from robustsp.io.doubts import warn_of_labels, warn_of_parts
 from robustsp.io.files.limits import check_limit
 from robustsp.io.intervals.rules import with_intervals
 from robustsp.io.links import Links
 from robustsp.io.options import Options
 from robustsp.io.options.keywords import called_like
 from robustsp.io.options.layout import Text
+from robustsp.io.pieces import in_pieces, weighed_by_length
 from robustsp.io.turn_rules import turns_of
 from robustsp.parts.attributes import LinkAttributes
 from robustsp.parts.topology import Topology
@@ -33,7 +34,8 @@ class _Call(Options):
 def read_graph(call: _Call) -> IntervalGraph:
     """Read a network from `source`: a file, a data frame, a NetworkX graph or a SciPy sparse matrix.
 
-    Files may be tables (CSV, TSV, Parquet, xlsx), TNTP, DIMACS, GMNS, GraphML or OpenStreetMap.
+    Files may be tables (CSV, TSV, Parquet, xlsx), TNTP, DIMACS, GMNS, GraphML, OpenStreetMap or
+    layers of lines (Shapefile, GeoPackage, GeoJSON, GeoParquet), which a GeoDataFrame is too.
     Columns and attributes with usual names are found; others are given by name, or by position
     from 1. Intervals come from one of:
 
@@ -58,14 +60,14 @@ def graph_from(source: Any, options: Options, shared: Collection[str] = ()) -> I
     # A cost that overflows or is undefined is reported with its place when the graph is built.
     with np.errstate(all="ignore"):
         directed = with_directions(read_links(source, options), options)
-        links = with_intervals(directed, options)
+        links = with_intervals(weighed_by_length(directed, options), options)
+        links, metres = in_pieces(links, _metres(links, options))
         topology = _topology(links)
-        attributes = LinkAttributes(
-            links.two_way_rows(), links.ids(options), links.keys, _metres(links, options)
-        )
+        attributes = LinkAttributes(links.two_way_rows(), links.ids(options), links.keys, metres)
         geometry = locate(topology, links, options)
-        if links.crs and geometry.coordinates is not None and not options.given.nodes:
-            geometry = replace(geometry, crs=links.crs)
+        if links.shares is not None and attributes.ids is not None:
+            geometry = replace(geometry, shares=attributes.per_arc(links.shares))
+        warn_of_parts(topology, links, options)
         turns = turns_of(directed, topology, attributes, options)
     options.check_all_used(links.table.header.source, excused={*shared, *Text.declared})
     return assemble(Parts(topology, geometry, attributes, turns))

@@ -9,13 +9,15 @@ from typing import IO, Any
 import numpy as np
 
 from robustsp._support.atomic_write import whole_file
+from robustsp._support.projection import is_wgs84
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph, Parts, parts_of
 from robustsp.io.stored_turns import turn_columns
 from robustsp.io.tables.cells import as_text
 from robustsp.io.tables.escaping import escape_cell
 from robustsp.labels import NodeLabel
-from robustsp.parts.geometry import off_the_globe
+
+_LONGEST_CODE = 40
 
 
 def write_graph(graph: IntervalGraph, destination: str | os.PathLike[str] | IO[str]) -> None:
@@ -65,13 +67,12 @@ def _columns(parts: Parts) -> dict[str, Iterable[object]]:
     if geometry.shapes is not None:
         shapes = [_linestring(geometry.shapes[arc].tolist()) for arc in range(len(topology.tail))]
         columns["geometry"] = shapes + blanks
-    if (
-        geometry.is_projected
-        and geometry.coordinates is not None
-        and not len(off_the_globe(geometry.coordinates))
-    ):
-        # Nothing else would keep these coordinates from being taken for degrees.
-        columns["crs"] = [escape_cell(geometry.crs)] * len(ends["tail"])
+    if geometry.crs and not is_wgs84(geometry.crs):
+        # A whole definition, as opposed to a code, is too long to repeat.
+        count = len(ends["tail"]) if len(geometry.crs) <= _LONGEST_CODE else 1
+        columns["crs"] = [escape_cell(geometry.crs)] * count + [""] * (len(ends["tail"]) - count)
+    if geometry.shares is not None:
+        columns["arc_id_share"] = [*map(as_text, geometry.shares.tolist()), *blanks]
     if parts.turns:
         columns |= turn_columns(parts.turns, len(ends["tail"]))
     return columns

@@ -4,6 +4,7 @@ import numpy as np
 
 from robustsp._support.arrays import Floats
 from robustsp._support.messages import named
+from robustsp._support.projection import to_degrees
 from robustsp.errors import InputError
 from robustsp.graph import Parts
 from robustsp.parts.geometry import off_the_globe
@@ -22,15 +23,31 @@ def require_geographic(parts: Parts, purpose: str) -> Floats:
             f"{purpose} needs the nodes' coordinates, and this network has none; "
             f"give a table of them with {named('nodes')}"
         )
-    if len(strays := off_the_globe(points)):
+    degrees = in_degrees(parts, points, purpose)
+    if len(strays := off_the_globe(degrees)):
         x, y = points[strays[0]]
         raise InputError(
             f"{purpose} needs longitude and latitude, but node {parts.labels.of(strays[:1])[0]!r} is at "
-            f"x = {x:.10g}, y = {y:.10g}; convert the coordinates to WGS 84 degrees, with longitude as x"
+            f"x = {x:.10g}, y = {y:.10g}; name their coordinate system with {named('crs')}, "
+            "or convert the coordinates to WGS 84 degrees, with longitude as x"
         )
-    if parts.geometry.is_projected:
-        raise InputError(
+    return degrees
+
+
+def in_degrees(parts: Parts, points: Floats, purpose: str) -> Floats:
+    """Points of this graph in WGS 84, if it declares another system. Unknown ones stay NaN."""
+    crs = parts.geometry.crs
+    try:
+        degrees = to_degrees(points, crs) if crs else points
+    except InputError as error:
+        if not parts.geometry.is_projected:
+            return points
+        raise type(error)(
             f"{purpose} needs longitude and latitude, but the coordinates are in the projected system "
-            f"{parts.geometry.crs!r:.60}; give a table of them in WGS 84 degrees with {named('nodes')}"
-        )
-    return points
+            f"{crs!r:.60}: {error}; or give a table of them in WGS 84 degrees with {named('nodes')}"
+        ) from None
+    degrees = np.where(np.isnan(points), np.nan, degrees)
+    if crs:
+        # Some layers of the Pacific count longitudes on to 360.
+        degrees[(degrees[:, 0] > 180) & (degrees[:, 0] <= 360), 0] -= 360
+    return degrees

@@ -10,7 +10,7 @@ from robustsp._support.arrays import Floats
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph, Parts, parts_of
 from robustsp.labels import NodeLabel
-from robustsp.maps.geography import require_geographic
+from robustsp.maps.geography import in_degrees, require_geographic
 from robustsp.parts.geometry import off_the_globe
 from robustsp.result import Evaluation, Result, require_route
 from robustsp.scenario_result import ScenarioResult
@@ -61,6 +61,7 @@ def _geometry(parts: Parts, role: str, nodes: list[NodeLabel], arcs: list[int]) 
         raise InputError(
             f"GeoJSON needs the coordinates of node {node!r}, which is on the {role} but has none"
         )
+    points = in_degrees(parts, points, "GeoJSON")
     if len(strays := off_the_globe(points)):
         raise InputError(
             f"GeoJSON needs longitude and latitude, but the shape of the {role} has the point "

@@ -9,13 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robustsp._core import Search
-from robustsp._support.arrays import Floats
+from robustsp._support.arrays import Floats, Indices
 from robustsp._support.earth import metres_between
+from robustsp._support.messages import warn
 from robustsp.errors import InputError, NoPathError
 from robustsp.graph import IntervalGraph, Parts, parts_of
 from robustsp.labels import NodeLabel
 from robustsp.maps.geography import require_geographic
 from robustsp.parts.network import SearchNetwork
+
+_FAR_METRES = 1000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,9 +41,31 @@ def snap(
 
     Each place is (latitude, longitude). Nearest means that the two distances have the least sum, so
     a node in a cut-off car park is passed over unless the other end is there too. Either end can be
-    given as a node instead, in `source` or `target`.
+    given as a node instead, in `source` or `target`. It warns of a node that is over a kilometre from
+    its place, and of two ends on one node.
     """
-    parts = parts_of(graph)
+    snaps = nearest_joined(parts_of(graph), source_at, target_at, source, target)
+    if source_at is not None or target_at is not None:
+        for doubt in doubts(*snaps):
+            warn(doubt)
+    return snaps
+
+
+def doubts(source: Snap, target: Snap) -> list[str]:
+    """What is suspicious about the nodes that were found for places."""
+    found = [
+        f"the {role} is {end.metres / 1000:,.1f} km from its node {end.node!r}; "
+        "the place may be outside the network, or in a part that is cut off"
+        for role, end in (("source", source), ("target", target))
+        if end.metres > _FAR_METRES
+    ]
+    is_one = source.node == target.node
+    return found + [f"both ends land on node {source.node!r}, so the route is empty"] * is_one
+
+
+def nearest_joined(
+    parts: Parts, source_at: object, target_at: object, source: NodeLabel | None, target: NodeLabel | None
+) -> tuple[Snap, Snap]:
     # For each end, the distance of each node of the network; infinite once it is out of the running.
     metres = _candidates(parts, "source", source, source_at), _candidates(parts, "target", target, target_at)
     network, owners = parts.network, parts.network.user_nodes
@@ -78,18 +103,24 @@ def _with_terminals(network: SearchNetwork, reached: NDArray[np.bool_], side: in
 def _candidates(parts: Parts, role: str, node: NodeLabel | None, place: object) -> Floats:
     if (node is None) == (place is None):
         raise InputError(f"give either {role} or {role}_at")
-    topology, network = parts.topology, parts.network
+    network = parts.network
     metres = np.full(network.csr.node_count, np.inf)
     if node is not None:
         nodes, distances = np.array([parts.labels.index(node, role)]), np.zeros(1)
     else:
         latitude, longitude = check_place(place, f"{role}_at")
         points = require_geographic(parts, "snapping to a place")
-        usable = (topology.lower < np.inf) & (topology.tail != topology.head)
-        nodes = np.unique((topology.tail if role == "source" else topology.head)[usable])
+        nodes = usable_nodes(parts, role)
         distances = np.nan_to_num(metres_between((longitude, latitude), points[nodes]), nan=np.inf)
     metres[(network.departure if role == "source" else network.arrival)[nodes]] = distances
     return metres
+
+
+def usable_nodes(parts: Parts, role: str) -> Indices:
+    """Those that an open arc leaves, for a source, or enters, for a target."""
+    topology = parts.topology
+    usable = (topology.lower < np.inf) & (topology.tail != topology.head)
+    return np.unique((topology.tail if role == "source" else topology.head)[usable])
 
 
 def check_place(place: Any, name: str) -> tuple[float, float]:

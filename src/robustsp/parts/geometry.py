@@ -1,16 +1,13 @@
 """Where a graph's nodes and arcs lie."""
 
-import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from robustsp._support.arrays import Floats, Indices
-
-# EPSG keeps most systems of longitude and latitude from 4000 to 4999. The others are those of the USA,
-# Japan and Australia.
-_GEOGRAPHIC_CODES = {*range(4000, 5000), 6318, 6668, 7844}
+from robustsp._support.projection import is_projected
 
 
 @dataclass(frozen=True)
@@ -23,20 +20,36 @@ class Shapes:
     def __getitem__(self, arc: int) -> Floats:
         return self.points[self.first[arc] : self.first[arc + 1]]
 
+    def take(self, arcs: NDArray[Any], is_turned: NDArray[np.bool_]) -> "Shapes":
+        points, counts = runs(self.first, arcs, is_turned)
+        return Shapes(np.append(0, np.cumsum(counts)), self.points.take(points, axis=0))
+
+
+def runs(
+    first: NDArray[Any], chosen: NDArray[Any], is_turned: NDArray[np.bool_] | None = None
+) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The numbers from `first[i]` up to `first[i + 1]`, or back down, for each chosen `i`; and how many."""
+    starts, counts = first[chosen], first[chosen + 1] - first[chosen]
+    before = np.cumsum(counts) - counts
+    if is_turned is None or not is_turned.any():
+        return np.repeat(starts - before, counts) + np.arange(counts.sum()), counts
+    bases = np.where(is_turned, starts + counts - 1 + before, starts - before)
+    signs = np.repeat(np.where(is_turned, -1, 1), counts)
+    return np.repeat(bases, counts) + signs * np.arange(len(signs)), counts
+
 
 @dataclass(frozen=True)
 class Geometry:
     coordinates: Floats | None = None  # x and y for each node, and NaN where unknown
     shapes: Shapes | None = None
     crs: str | None = None  # the coordinate system, as the source declares it
+    # If lines were cut at junctions, each arc's share of the length of the line whose id it has.
+    shares: Floats | None = None
 
     @property
     def is_projected(self) -> bool:
         """Whether the declared system is other than one of longitude and latitude."""
-        crs = (self.crs or "").strip().casefold()
-        if code := re.fullmatch(r"(?:\D*(?:epsg|esri)\D*)?([0-9]{4,6})(?:\.0)?", crs):
-            return int(code[1]) not in _GEOGRAPHIC_CODES
-        return bool(re.search(r"projcs|projcrs|proj=(?!longlat|latlong)|utm|mercator|state ?plane", crs))
+        return is_projected(self.crs)
 
 
 def off_the_globe(points: Floats) -> Indices:

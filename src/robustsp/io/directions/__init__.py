@@ -6,6 +6,7 @@ import numpy as np
 
 from robustsp._support.messages import named, warn
 from robustsp.io.directions.codes import directions_in
+from robustsp.io.directions.drawn import direction_column, without_codes
 from robustsp.io.directions.listed import already_reversed
 from robustsp.io.directions.pairs import Pair, code_column, deciding_pairs, find_pairs, open_directions
 from robustsp.io.directions.rows import directed_rows, oriented
@@ -19,7 +20,7 @@ def with_directions(links: Links, options: Options) -> Links:
     if options.turns is False:
         links = replace(links, turn_rules=())
     table, header = links.table, links.table.header
-    is_plain = bool(links.end_columns) and not gmns.is_gmns(header)
+    is_plain = bool(links.lines or links.end_columns) and not gmns.is_gmns(header)
     pairs = find_pairs(header, options) if is_plain else []
     if options.undirected:
         links = replace(links, both_ways=np.ones(table.size, bool))
@@ -28,13 +29,19 @@ def with_directions(links: Links, options: Options) -> Links:
         return links
 
     column = header.require("oneway", options.oneway) if options.given.oneway else code_column(table, pairs)
+    if links.lines and column is None:
+        if options.directed:
+            return links
+        column = direction_column(table)
     deciding = deciding_pairs(header, pairs, options)
     if deciding or (pairs and column is not None):
         return _by_pairs(links, pairs, deciding, column, options)
     if column is not None:
         return _by_code(links, column)
+    if links.lines:
+        return without_codes(links)
     if is_plain:
-        warn_of_directions(links, pairs)
+        warn_of_directions(links, pairs, is_doubtful=links.is_drawn and not options.directed)
     return links
 
 
@@ -47,7 +54,7 @@ def _by_pairs(
     else:
         may_go_ahead, may_go_back = directions_in(links.table, column)
         ahead, back = ahead & may_go_ahead, back & may_go_back
-        if not deciding and options.given.oneway:
+        if not deciding and (options.given.oneway or links.lines):
             back &= ~already_reversed(links, ahead & back)
     # A range of observed columns that is open at its end must not take in new ones.
     return directed_rows(links, pairs, ahead, back, add_stems=not options.given.observed)

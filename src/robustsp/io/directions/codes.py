@@ -1,6 +1,7 @@
 """The codes of a one-way column. docs/turns.md names their sources."""
 
-from typing import TypeAlias
+from operator import itemgetter
+from typing import TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,8 +44,9 @@ def directions_in(table: Table, column: int) -> tuple[Mask, Mask]:
         warn(
             f"{table.header.source}: {name} is empty for {texts.count(''):,} link(s), taken as two-way like B"
         )
-    ahead, back = np.array(ways, bool).reshape(-1, 2).T
-    return ahead.copy(), back.copy()
+    known = cast(list[Ways], ways)
+    ahead, back = (np.fromiter(map(itemgetter(side), known), bool, len(ways)) for side in (0, 1))
+    return ahead, back
 
 
 def known_directions(table: Table, column: int) -> list[Ways | None]:
@@ -62,11 +64,11 @@ def known_directions(table: Table, column: int) -> list[Ways | None]:
     if plain(table.header.names[column]) in TWO_WAY_NAMES:
         yes, no = no, yes
     codes |= dict.fromkeys(yes, _AHEAD) | dict.fromkeys(no, _BOTH)
-    implied = _implied_one_way(table) if "" in used else set()
-    return [
-        _AHEAD if row in implied and not words[text] else codes.get(words[text])
-        for row, text in enumerate(texts)
-    ]
+    ways = list(map({text: codes.get(word) for text, word in words.items()}.get, texts))
+    for row in _implied_one_way(table) if "" in used else ():
+        if not words[texts[row]]:
+            ways[row] = _AHEAD
+    return ways
 
 
 def _word(text: str) -> str:

@@ -75,10 +75,10 @@ def code_column(table: Table, pairs: list[Pair]) -> int | None:
     """The direction code that goes with AB and BA columns."""
     columns = table.header.matching(CODE_NAMES) if pairs else []
     # Any other column of that name is more likely to hold bearings.
-    return next((column for column in columns if _holds_codes(table, column)), None)
+    return next((column for column in columns if holds_codes(table, column)), None)
 
 
-def _holds_codes(table: Table, column: int) -> bool:
+def holds_codes(table: Table, column: int) -> bool:
     ways = known_directions(table, column)
     return 2 * ways.count(None) < len(ways) and not set(table.texts(column)) & {"S", "E", "W"}
 

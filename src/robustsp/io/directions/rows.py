@@ -88,7 +88,8 @@ def _turned(links: Links, rows: Mask, swapped: list[tuple[int, int]]) -> Links:
     # NumPy would join signed and unsigned integers as floats.
     ends = np.stack([links.tail, links.head], dtype=None if links.tail.dtype == links.head.dtype else object)
     tail, head = np.where(rows, ends[::-1], ends)
-    return replace(links, table=_with_cells(links.table, turned), tail=tail, head=head)
+    features = None if links.features is None else np.where(rows, ~links.features, links.features)
+    return replace(links, table=_with_cells(links.table, turned), tail=tail, head=head, features=features)
 
 
 def _with_cells(table: Table, change: Callable[[Callable[[int], Any], int], Any]) -> Table:

@@ -8,19 +8,24 @@ from robustsp.io.directions.pairs import CODE_NAMES, Pair
 from robustsp.io.links import Links
 from robustsp.io.tables.column_names import plain
 
-_ONE_WAY_NAMES = ["oneway", "isoneway", "directed", "dirtravel", "dirtrav", "traveldir", "traveldirection"]
+ONE_WAY_NAMES = ["oneway", "isoneway", "directed", "dirtravel", "dirtrav", "traveldir", "traveldirection"]
 _REVERSE_COST = re.compile(r"(?:reverse|rev|r)cost.*")
 
 
-def warn_of_directions(links: Links, pairs: list[Pair], ways: tuple[Mask, Mask] | None = None) -> None:
-    """`ways` are the directions that were read from pairs of columns, if any were."""
+def warn_of_directions(
+    links: Links, pairs: list[Pair], ways: tuple[Mask, Mask] | None = None, *, is_doubtful: bool = False
+) -> None:
+    """`ways` are the directions that were read from pairs of columns, if any were.
+
+    It `is_doubtful` that a row is one arc if the table is a layer too.
+    """
     header = links.table.header
-    codes = header.matching([*_ONE_WAY_NAMES, *TWO_WAY_NAMES, *CODE_NAMES])
+    codes = header.matching([*ONE_WAY_NAMES, *TWO_WAY_NAMES, *CODE_NAMES])
     reverse_costs = [i for i, name in enumerate(header.names) if _REVERSE_COST.fullmatch(plain(name))]
     backs = [] if ways else [pair.back for pair in pairs if "backward" not in plain(header.names[pair.back])]
     backs += [] if ways else reverse_costs
     is_undirected = links.both_ways is not None
-    if not (codes or backs or is_undirected):
+    if not (codes or backs or is_undirected or is_doubtful):
         return
     ends = list(zip(links.tail.tolist(), links.head.tolist(), strict=True))
     present = set(ends)
@@ -41,6 +46,11 @@ def warn_of_directions(links: Links, pairs: list[Pair], ways: tuple[Mask, Mask] 
         warn(
             f"{header.source}: each row's reverse is listed already, and {named('undirected', True)} adds "
             "it again as a parallel arc, which can be its rival"
+        )
+    elif is_doubtful and not (codes or any(is_listed)):
+        warn(
+            f"{header.source}: it names its nodes, so each row is one arc, and none has a reverse; "
+            f"give {named('undirected', True)} if lines go both ways, or {named('directed', True)} if not"
         )
 
 

@@ -9,4 +9,5 @@ FormatName: TypeAlias = Literal[
     "graphml",
     "tntp",
     "dimacs",
+    "layer",
 ]

@@ -1,5 +1,7 @@
 """A table with a row for each link. Any table that fits no other format is read as one."""
 
+import numpy as np
+
 from robustsp._support.messages import named
 from robustsp.io.links import Links, TableFormat, flags
 from robustsp.io.options import Options
@@ -7,7 +9,7 @@ from robustsp.io.stored_turns import stored_turns
 from robustsp.io.tables.cells import Table
 
 
-def table_links(table: Table, options: Options) -> Links:
+def _end_columns(table: Table, options: Options) -> list[int]:
     header, chosen = table.header, (options.tail, options.head)
     if header.present or chosen != (None, None):
         ends = header.find_pair(("tail", "head"), *chosen)
@@ -27,6 +29,11 @@ def table_links(table: Table, options: Options) -> Links:
         )
     if ends[0] == ends[1]:
         raise header.error(f"{named('tail')} and {named('head')} are both {header.describe(ends[0])}")
+    return ends
+
+
+def table_links(table: Table, options: Options, ends: list[int] | None = None) -> Links:
+    header, ends = table.header, ends or _end_columns(table, options)
     tail, head = table.labels(*ends)
     zones = []
     for name, labels in (("tailiszone", tail), ("headiszone", head)):
@@ -35,9 +42,23 @@ def table_links(table: Table, options: Options) -> Links:
     key = header.named("key") if header.named("osmid") is not None else None
     keys = None if key is None else table.labels(key)[0]
     rules, u_turns = stored_turns(table, wanted=options.turns is not False)
-    systems = [table.texts(column)[:1] for column in header.matching(["crs"])]
-    crs = "".join(systems[0]) if systems and header.named("tailx") is not None else None
-    return Links(table, tail, head, ends, keys=keys, zones=zones, turn_rules=rules, u_turns=u_turns, crs=crs)
+    crs = shares = None
+    if (column := header.named("crs")) is not None and header.named("tailx") is not None:
+        crs = next(filter(None, table.texts(column)), None)
+    if (column := header.named("arcidshare")) is not None:
+        shares = np.nan_to_num(table.amounts(column, needed=False), nan=1)
+    return Links(
+        table,
+        tail,
+        head,
+        ends,
+        keys=keys,
+        zones=zones,
+        turn_rules=rules,
+        u_turns=u_turns,
+        crs=crs,
+        shares=shares,
+    )
 
 
 FORMAT = TableFormat(table_links, fits=lambda _: False)

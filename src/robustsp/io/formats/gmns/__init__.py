@@ -18,7 +18,7 @@ from robustsp.io.options import Options
 from robustsp.io.tables.cells import Table
 from robustsp.io.tables.column_names import Header
 
-__all__ = ["FORMAT", "beside", "is_gmns"]
+__all__ = ["FORMAT", "beside", "gmns_links", "is_gmns"]
 
 # A shapefile cuts the names of columns to ten letters.
 _WHOLE_NAMES = {"from_node_": "from_node_id", "allowed_us": "allowed_uses", "geometry_i": "geometry_id"}
@@ -51,6 +51,8 @@ def gmns_links(table: Table, options: Options) -> Links:
 
 def _with_geometry(table: Table, folder: Folder) -> Table:
     """A link without a line of its own takes the one that its `geometry_id` names."""
+    if not folder.find("geometry"):
+        return table
     ids, lines = values(table, "geometry_id"), values(table, "geometry")
     shared = folder.table("geometry", "geometry_id", "geometry") if any(ids) and not all(lines) else None
     if shared is None:

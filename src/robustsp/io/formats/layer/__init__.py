@@ -1,0 +1,45 @@
+"""Layers of street lines, in files and frames, and tables with the coordinates of each row's ends."""
+
+from typing import Any
+
+from robustsp.errors import InputError
+from robustsp.io.files.opening import File
+from robustsp.io.formats.layer.features import Layer
+from robustsp.io.formats.layer.files import START, SUFFIXES, read_layer
+from robustsp.io.formats.layer.network import layer_links, with_own_shapes
+from robustsp.io.formats.layer.tables import geometry_layer, has_end_columns, implied_layer
+from robustsp.io.links import FileFormat, Links
+from robustsp.io.options import Options
+from robustsp.io.tables.cells import Table
+
+__all__ = ["FORMAT", "table_as_layer"]
+
+
+def _read(file: File, options: Options) -> Links:
+    return layer_links(read_layer(file, options), options)
+
+
+def table_as_layer(table: Table, source: Any, options: Options, is_forced: bool) -> Links | None:
+    """The links of a table that is a layer. One that names its nodes stays a table, but gets its shapes.
+
+    `source` is the frame that the table came from, or the schema of its Parquet file.
+    """
+    is_table = has_end_columns(table.header, options)
+    layer: Layer | None
+    try:
+        layer = geometry_layer(table, source)
+    except InputError:
+        # A table of arcs does without shapes that cannot be had, and is warned of that later.
+        if is_table and not is_forced:
+            return None
+        raise
+    if layer and is_table and not is_forced:
+        return with_own_shapes(layer, options)
+    if is_forced or not is_table:
+        layer = layer or implied_layer(table)
+    if layer is None and is_forced:
+        raise InputError(f"{table.header.source}: it has no geometry, and no coordinates of each row's ends")
+    return layer_links(layer, options) if layer else None
+
+
+FORMAT = FileFormat(_read, SUFFIXES, START)

@@ -1,0 +1,174 @@
+"""Shapefiles, GeoPackages, FlatGeobuf and GeoJSON, through pyogrio."""
+
+import os
+import re
+import shutil
+import tempfile
+import warnings
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+
+from robustsp._support.extras import require
+from robustsp._support.messages import named, warn
+from robustsp.errors import InputError
+from robustsp.io.files.limits import check_limit, check_unpacked
+from robustsp.io.files.opening import File
+from robustsp.io.formats.layer.features import Layer, Strokes, with_column
+from robustsp.io.formats.layer.tables import from_wkb
+from robustsp.io.options import Options
+from robustsp.io.tables.cells import Column, Table
+from robustsp.io.tables.column_names import Header
+
+SUFFIXES = (".shp", ".gpkg", ".geojson", ".json", ".fgb", ".zip")
+START = r'\ASQLite format 3\x00|\Afgb\x03|\A\{[\s\S]*"FeatureCollection"'
+
+# GDAL also opens files that only point to others, so it gets none but these.
+_MAGIC = {b"\0\0\x27\x0a": ".shp", b"SQLite format 3\0": ".gpkg", b"fgb\3": ".fgb", b"PK\3\4": ".zip"}
+_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+_LINKED_CRS = re.compile(rb'"crs"\s*:\s*\{[^}]{0,2000}"(?:href|url)"\s*:', re.IGNORECASE)
+
+
+def read_layer(file: File, options: Options) -> Layer:
+    start = file.bytes().read(16)
+    kind = next((kind for magic, kind in _MAGIC.items() if start.startswith(magic)), None)
+    if kind is None and not file.preview().startswith("{"):
+        raise InputError(f"{file.name}: not a Shapefile, a GeoPackage, FlatGeobuf or GeoJSON")
+    if kind is None and _LINKED_CRS.search(file.bytes().read()):
+        raise InputError(
+            f"{file.name}: its 'crs' is a link, which is not followed; remove it, and give {named('crs')}"
+        )
+    with tempfile.TemporaryDirectory() as folder:
+        path = _unzipped(file, folder, options) if kind == ".zip" else _on_disk(file, folder, kind)
+        if kind in (".shp", ".zip") and not any(os.path.exists(path[:-3] + end) for end in ("dbf", "DBF")):
+            warn(f"{file.name}: the .dbf file that holds its attributes is missing")
+        with _gdal_messages(file.name, path):
+            return _features(file.name, path if kind else f"GeoJSON:{path}", kind, options)
+
+
+def _on_disk(file: File, folder: str, kind: str | None) -> str:
+    # To pyogrio, an exclamation mark in a path leads into an archive.
+    if file.path and (kind is None or file.suffix == kind) and "!" not in file.path:
+        return file.path
+    path = os.path.join(folder, f"layer{kind or '.geojson'}")
+    if kind == ".shp":
+        if not file.path:
+            raise InputError(
+                f"{file.name}: a Shapefile is several files; give the .shp by name, or a .zip of all"
+            )
+        for part in _SHAPEFILE_PARTS[1:]:
+            if os.path.exists(beside := os.path.splitext(file.path)[0] + part):
+                shutil.copyfile(beside, path[:-4] + part)
+    with open(path, "wb") as copy:
+        shutil.copyfileobj(file.bytes(), copy)
+    return path
+
+
+def _unzipped(file: File, folder: str, options: Options) -> str:
+    try:
+        with zipfile.ZipFile(file.bytes()) as archive:
+            members = [each for each in archive.infolist() if not each.filename.startswith("__MACOSX")]
+            sizes = [(each.file_size, each.compress_size) for each in members]
+            check_unpacked(file.name, sum(size for size, _ in sizes), sum(size for _, size in sizes))
+            stems = [each.filename[:-4] for each in members if each.filename.lower().endswith(".shp")]
+            if not stems:
+                raise InputError(
+                    f"{file.name}: .zip files are not read, but for a Shapefile; unpack it first"
+                )
+            stem = _chosen(file.name, stems, stems, options)
+            for each in members:
+                if each.filename[:-4] == stem and (part := each.filename[-4:].lower()) in _SHAPEFILE_PARTS:
+                    with (
+                        archive.open(each) as packed,
+                        open(os.path.join(folder, f"layer{part}"), "wb") as copy,
+                    ):
+                        shutil.copyfileobj(packed, copy)
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError) as error:
+        raise InputError(f"{file.name}: cannot be unpacked ({error})") from error
+    with open(path := os.path.join(folder, "layer.shp"), "rb") as shapes:
+        if _MAGIC.get(shapes.read(4)) != ".shp":
+            raise InputError(f"{file.name}: {stem}.shp is not a Shapefile")
+    return path
+
+
+def _chosen(source: str, names: list[str], likely: list[str], options: Options) -> str:
+    if options.layer is not None:
+        wanted = str(options.layer)
+        found = [name for name in names if name == wanted]
+        found = found or [name for name in names if name.rpartition("/")[2].casefold() == wanted.casefold()]
+        if len(found) != 1:
+            raise InputError(
+                f"{source}: there is no layer {wanted!r}; choose {named('layer')} from {_listed(names)}"
+            )
+        return found[0]
+    if not likely:
+        raise InputError(f"{source}: none of its layers holds lines (they are: {_listed(names)})")
+    if len(likely) > 1:
+        raise InputError(
+            f"{source}: several layers may hold the lines; choose {named('layer')} from {_listed(likely)}"
+        )
+    return likely[0]
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(map(repr, names)) or "none"
+
+
+def _features(source: str, path: str, kind: str | None, options: Options) -> Layer:
+    pyogrio, name, key = require("pyogrio", "geo"), None, "fid"
+    if kind == ".gpkg":
+        kinds = dict(pyogrio.list_layers(path).tolist())
+        likely = [name for name, shape in kinds.items() if re.search("LineString|Curve$", str(shape))]
+        likely = likely or [name for name, shape in kinds.items() if re.match("Unknown|Geometry", str(shape))]
+        name = _chosen(source, list(kinds), likely, options)
+        facts = pyogrio.read_info(path, layer=name)
+        check_limit(source, facts["features"], "rows")
+        key = facts["fid_column"] or key
+    encoding = options.encoding if kind in (".shp", ".zip") else None
+    facts, numbers, shapes, fields = require("pyogrio.raw", "geo").read(
+        path, layer=name, encoding=encoding, return_fids=True, datetime_as_string=True
+    )
+    if shapes is None:
+        raise InputError(f"{source}: the layer {name!r} has no geometry")
+
+    @cache
+    def cells(column: int) -> Column:
+        values: Column = fields[column] if fields[column].dtype.kind in "iuf" else fields[column].tolist()
+        return values
+
+    header = Header(source, facts["fields"].tolist(), noun="attribute")
+    table = Table(header, len(shapes), cells, lambda row: f"feature {numbers[row]}", True, options.decimal)
+    # The features' own numbers are no attribute to GDAL, but other tables may go by them.
+    if header.lookup(key) is None and (key != "fid" or str(options.given.id and options.id).lower() == key):
+        table = with_column(table, key, numbers)
+    crs = None if re.match(r'\w+\["Undefined', facts["crs"] or "") else facts["crs"]
+    return Layer(table, Strokes.of(from_wkb(table, shapes)), crs)
+
+
+@contextmanager
+def _gdal_messages(source: str, path: str) -> Iterator[None]:
+    errors = require("pyogrio.errors", "geo")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            yield
+        except InputError:
+            raise
+        except UnicodeError as error:
+            raise InputError(f"{source}: its text cannot be decoded; give its {named('encoding')}") from error
+        except (
+            errors.DataSourceError,
+            errors.DataLayerError,
+            errors.CRSError,
+            ValueError,
+            LookupError,
+        ) as error:
+            cause = str(error).replace(path, source)
+            raise InputError(f"{source}: not a readable layer of lines ({cause})") from error
+    remarks = [str(each.message) for each in caught if "Measured (M)" not in str(each.message)]
+    if remarks:
+        warn(f"{source}: {remarks[0]}" + f" (and {len(remarks) - 1:,} more remarks)" * (len(remarks) > 1))

@@ -1,0 +1,129 @@
+"""Closes the gaps where the end of a line nearly meets another end, or the side of another line."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robustsp._support.arrays import Floats
+from robustsp._support.extras import require
+from robustsp.io.formats.layer.features import Strokes
+from robustsp.io.formats.layer.joining import Spots, dead_ends, first_equal, merged
+from robustsp.io.formats.layer.levels import Levels
+from robustsp.parts.geometry import runs
+
+# An end that was put on another line misses it by the rounding of their coordinates.
+TOUCHING_METRES = 0.001
+
+
+@dataclass(frozen=True)
+class Gaps:
+    """`place` maps the layer's coordinates to metres, and `space` holds the strokes' points so mapped."""
+
+    strokes: Strokes
+    levels: Levels | None
+    place: Callable[[Floats], Floats]
+    space: Floats
+    tolerance: float
+
+    def ends_joined(self, spots: Spots) -> Spots:
+        """The nearest first. All ends in a group are near one of them, so a chain of gaps is no shortcut."""
+        strokes, shapely = self.strokes, require("shapely", "geo")
+        ends = np.unique(spots[strokes.is_end])
+        tree = shapely.STRtree(shapely.points(strokes.points[ends]))
+        first, second = ends[tree.query(self._boxes(ends))]
+        metres = np.linalg.norm(self.space[first] - self.space[second], axis=1)
+        is_near = (first != second) & (metres <= self.tolerance)
+        if self.levels:
+            is_dead = dead_ends(strokes, spots) & self.levels.of_lines
+            is_near &= (
+                (self.levels.values[first] == self.levels.values[second]) | is_dead[first] | is_dead[second]
+            )
+        order = np.flatnonzero(is_near)[np.argsort(metres[is_near], kind="stable")]
+        pairs = list(zip(first[order].tolist(), second[order].tolist(), strict=True))
+        # A short line is no gap.
+        drawn = set(zip(spots[strokes.is_first].tolist(), spots[strokes.is_last].tolist(), strict=True))
+        near = {pair for pair in pairs if pair not in drawn and pair[::-1] not in drawn}
+        leaders: dict[int, int] = {}
+        groups: dict[int, list[int]] = {}
+        for pair in pairs:
+            one, other = (leaders.get(end, end) for end in pair)
+            for leader, follower in ((one, other), (other, one)):
+                members = groups.get(follower, [follower])
+                if all((leader, member) in near for member in members):
+                    groups.setdefault(leader, [leader]).extend(members)
+                    leaders |= dict.fromkeys(members, leader)
+                    break
+        return merged(spots, list(leaders.items()))
+
+    def sides_joined(self, spots: Spots) -> tuple[Strokes, Spots, Floats]:
+        """Each dead end joins the nearest side, which gets a point there. The last result is `space`."""
+        strokes = self.strokes
+        ends, sides, along = self._nearest_sides(spots)
+        if not len(ends):
+            return strokes, spots, self.space
+        is_new = (along > 0) & (along < 1)
+        corners = np.column_stack([ends, spots[sides + (along == 1)]])[~is_new]
+        order = np.flatnonzero(is_new)[np.lexsort((along[is_new], sides[is_new]))]
+        ends, sides, along = ends[order], sides[order], along[order, None]
+        points = (1 - along) * strokes.points[sides] + along * strokes.points[sides + 1]
+        spots = merged(spots, corners)
+
+        def widened(values: NDArray[Any], new: NDArray[Any]) -> NDArray[Any]:
+            return np.insert(values, sides + 1, new, axis=0)
+
+        return (
+            Strokes(
+                widened(strokes.points, points), widened(strokes.owner, strokes.owner[sides]), strokes.feature
+            ),
+            first_equal(widened(spots, spots[ends])),
+            widened(self.space, self.place(points)),
+        )
+
+    def _nearest_sides(self, spots: Spots) -> tuple[Spots, Spots, Floats]:
+        """Dead ends, the first point of a side that each is to join, and how far along that, from 0 to 1."""
+        strokes = self.strokes
+        ends = np.flatnonzero(dead_ends(strokes, spots) & (spots == np.arange(len(spots))))
+        if not len(ends):
+            return ends, ends, np.empty(0)
+        shapely, first = require("shapely", "geo"), np.append(np.flatnonzero(strokes.is_first), len(spots))
+        tree = shapely.STRtree(shapely.linestrings(strokes.points, indices=strokes.owner))
+        asked, found = tree.query(self._boxes(ends), predicate="intersects")
+        # A line that already holds the end's spot, at one of its own ends, has no gap to close.
+        is_other = (spots[first[found]] != ends[asked]) & (spots[first[found + 1] - 1] != ends[asked])
+        points, counts = runs(first, found[is_other])
+        is_side = ~strokes.is_last[points]
+        ends, sides = np.repeat(ends[asked[is_other]], counts)[is_side], points[is_side]
+        if self.levels:
+            values = self.levels.values
+            is_level = (values[ends] == values[sides]) & (values[ends] == values[sides + 1])
+            ends, sides = ends[is_level], sides[is_level]
+
+        # Sides are straight in the layer's own coordinates, so those are scaled as they are at each end.
+        scales = self._scales(ends)
+        start, stop = (
+            np.einsum("nij,nj->ni", scales, strokes.points[at] - strokes.points[ends])
+            for at in (sides, sides + 1)
+        )
+        side = stop - start
+        along = np.clip(np.nan_to_num(-(start * side).sum(axis=1) / (side**2).sum(axis=1)), 0, 1)
+        metres, least = np.linalg.norm(start + along[:, None] * side, axis=1), np.full(len(spots), np.inf)
+        np.minimum.at(least, ends, metres)
+        # A street may be drawn once for each direction, and then both are joined.
+        is_joined = (metres <= self.tolerance) & (metres <= least[ends] + 1e-6)
+        return ends[is_joined], sides[is_joined], along[is_joined]
+
+    def _scales(self, at: Spots) -> Floats:
+        """At each of these points, the steps in space that a unit of x and a unit of y make."""
+        points = self.strokes.points[at]
+        nudges = -np.copysign(1e-6 * (1 + np.abs(points)), points)
+        steps = [self.place(points + nudges * axis) - self.space[at] for axis in np.eye(2)]
+        return np.asarray(np.nan_to_num(np.stack(steps, axis=2) / nudges[:, None, :]))
+
+    def _boxes(self, at: Spots) -> Any:
+        """Around each of these points, one that holds all within the tolerance."""
+        least = np.linalg.svd(self._scales(at), compute_uv=False)[:, -1:]
+        points, reach = self.strokes.points[at], 1.01 * self.tolerance / np.maximum(least, 1e-9)
+        return require("shapely", "geo").box(*(points - reach).T, *(points + reach).T)

@@ -1,0 +1,136 @@
+"""From a layer to links."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from robustsp._support.arrays import Floats
+from robustsp._support.checks import checked_number
+from robustsp._support.messages import named, warn
+from robustsp.errors import InputError
+from robustsp.io.coordinates import given_crs
+from robustsp.io.formats.gmns import gmns_links, is_gmns
+from robustsp.io.formats.layer.features import Layer, with_column
+from robustsp.io.formats.layer.gaps import TOUCHING_METRES, Gaps
+from robustsp.io.formats.layer.joining import Spots, by_level, cut_at_nodes, spots_of
+from robustsp.io.formats.layer.levels import levels_of
+from robustsp.io.formats.layer.node_columns import fitting_lines, named_lines, node_columns
+from robustsp.io.formats.table import table_links
+from robustsp.io.lines import Lines
+from robustsp.io.links import Links
+from robustsp.io.options import Options
+from robustsp.io.tables.column_names import USUAL
+from robustsp.io.tables.units import METRES, unit_in
+
+# Less than a lorry needs to pass under a bridge, in metres or in feet.
+_HEADROOM = 4
+
+
+def layer_links(layer: Layer, options: Options) -> Links:
+    layer = replace(layer, crs=given_crs(options) or layer.crs)
+    header = layer.table.header
+    if not len(layer.strokes.feature):
+        raise InputError(f"{header.source}: none of its {layer.table.size:,} feature(s) is a line")
+    if is_gmns(header):
+        return with_own_shapes(layer, options)
+    pairs, lines, columns = node_columns(header, options), None, list(layer.end_columns)
+    space = layer.measure()[1] if pairs else np.empty(0)
+    for pair in pairs:
+        is_given = options.given.tail or options.given.head
+        if lines := named_lines(layer, pair, space)[0] if is_given else fitting_lines(layer, pair, space):
+            columns = pair
+            break
+    if lines is None:
+        if pairs:
+            names = " and ".join(map(header.describe, pairs[0]))
+            warn(
+                f"{header.source}: {names} have gaps or do not fit the lines, which are joined by "
+                f"their points instead; if they are nodes, give them to {named('tail')} and {named('head')}"
+            )
+        layer = _only_lines(layer)
+        lines = _joined(layer, options)
+    tail, head = lines.tail[lines.first[:-1]], lines.head[lines.first[1:] - 1]
+    links = (
+        Links(layer.table, tail, head, columns)
+        if lines.is_joined
+        else table_links(layer.table, options, columns)
+    )
+    links = replace(links, lines=lines, features=np.arange(layer.table.size), crs=layer.crs)
+    return _with_lengths(links, lines, options)
+
+
+def with_own_shapes(layer: Layer, options: Options) -> Links:
+    """The layer as the table of arcs that it is, with its lines for shapes."""
+    links = (gmns_links if is_gmns(layer.table.header) else table_links)(layer.with_row_shapes(), options)
+    links = replace(links, crs=links.crs or layer.crs, is_drawn=True)
+    if (
+        links.table.size < layer.table.size
+        or options.given.length
+        or links.table.header.matching(USUAL["length"])
+    ):
+        return links
+    # Its lengths may never be needed, and if they are, a message asks for a column of them.
+    with suppress(InputError):
+        return replace(links, lengths=layer.metres(layer.measure()[1]))
+    return links
+
+
+def _only_lines(layer: Layer) -> Layer:
+    table, strokes = layer.table, layer.strokes
+    is_line = np.bincount(strokes.feature, minlength=table.size) > 0
+    if is_line.all():
+        return layer
+    first = table.error(int(is_line.argmin()), "it is no line")
+    warn(f"{first}; skipped {np.count_nonzero(~is_line):,} such feature(s)")
+    strokes = replace(strokes, feature=(np.cumsum(is_line) - 1)[strokes.feature])
+    return replace(layer, table=table.take(np.flatnonzero(is_line)), strokes=strokes)
+
+
+def _joined(layer: Layer, options: Options) -> Lines:
+    strokes, (place, space) = layer.strokes, layer.measure()
+    tolerance = 0 if options.tolerance is None else checked_number(options.tolerance, "tolerance")
+    levels, spots = levels_of(layer, options), spots_of(strokes.points)
+    if levels:
+        spots = by_level(strokes, spots, levels)
+    elif options.level is not False:
+        _warn_of_heights(layer, spots)
+    gaps = Gaps(strokes, levels, place, space, max(tolerance, TOUCHING_METRES))
+    if tolerance:
+        spots = gaps.ends_joined(spots)
+    if not layer.end_columns:
+        strokes, spots, space = gaps.sides_joined(spots)
+    return replace(cut_at_nodes(strokes, spots, strokes.steps(space)), is_straight=bool(layer.end_columns))
+
+
+def _warn_of_heights(layer: Layer, spots: Spots) -> None:
+    heights = layer.strokes.heights
+    if heights is not None and (apart := np.abs(heights - heights[spots]) >= _HEADROOM).any():
+        first = layer.table.error(
+            int(layer.strokes.rows[apart.argmax()]), "it joins a line at another height"
+        )
+        warn(f"{first}, as at {len(set(spots[apart])):,} point(s); keep bridges apart with {named('level')}")
+
+
+def _with_lengths(links: Links, lines: Lines, options: Options) -> Links:
+    table, header, given = links.table, links.table.header, options.given
+    metres = lines.feature_metres()
+    if given.length or given.length_unit or (lines.is_straight and header.matching(USUAL["length"])):
+        return links
+    if lines.is_straight and (columns := header.matching(["miles", "km", "meters", "metres"])):
+        metres = table.amounts(columns[0], False) * METRES[unit_in(header.names[columns[0]], METRES) or "m"]
+    elif header.named("highway") is not None and (column := header.named("length")) is not None:
+        metres = _measured_before(links, column, metres)
+    # A range of observed columns that is open at its end must not take in a new one.
+    if not given.observed and header.named("length") is None:
+        table = with_column(table, "length", metres)
+    return replace(links, table=table, lengths=metres)
+
+
+def _measured_before(links: Links, column: int, metres: Floats) -> Floats:
+    """OSMnx measures on a sphere. Its lengths stand where they are that near, so that its times do too."""
+    try:
+        own = links.table.numbers(column)
+    except InputError:
+        return metres
+    return np.where(np.isnan(metres) | (np.abs(own - metres) <= 0.01 * metres + 0.01), own, metres)

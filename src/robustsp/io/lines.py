@@ -1,0 +1,40 @@
+"""The lines of a layer's features, cut into pieces that run from node to node."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robustsp._support.arrays import Floats
+from robustsp.parts.geometry import Shapes
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Feature `i` has the pieces from `first[i]` up to `first[i + 1]`, and at least one."""
+
+    first: NDArray[np.intp]
+    tail: NDArray[Any]
+    head: NDArray[Any]
+    metres: Floats
+    shapes: Shapes
+    # Whether the ends were found from the coordinates, and not in columns.
+    is_joined: bool = True
+    # Whether only the ends are known, and not the way between them.
+    is_straight: bool = False
+
+    def feature_metres(self) -> Floats:
+        return np.add.reduceat(self.metres, self.first[:-1])
+
+    def outlines(self) -> NDArray[np.uint64]:
+        """A hash of each feature's points, which is the same in whichever order they come."""
+        x, y = (self.shapes.points + 0.0).view(np.uint64).T
+        sums = np.append(np.uint64(0), np.cumsum(scrambled(scrambled(x) + y)))
+        return np.diff(sums[self.shapes.first[self.first]])
+
+
+def scrambled(bits: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    for _ in range(2):
+        bits = (bits ^ (bits >> np.uint64(31))) * np.uint64(0x9E3779B97F4A7C15)
+    return bits
