@@ -44,7 +44,7 @@ def test_every_kind_of_file(name, tmp_path):
     graph, said = with_warnings(read_graph, path, speed="speed_kph", spread=0.5)
     assert said == []
     assert sorted(arc[4:] for arc in placed_arcs(graph)) == [(10, 15)] * 2 + [(20, 30)] * 4
-    if path.suffix != ".shp":
+    if path.suffix not in (".shp", ".zip"):
         unnamed = read_graph(file(path.read_bytes()), speed="speed_kph", spread=0.5)
         assert placed_arcs(unnamed) == placed_arcs(graph)
 

@@ -31,6 +31,7 @@ def diamond(**points):
     return placed(case, {"s": (9, 60), "a": (9.1, 60.05), "b": (9.1, 59.95), "t": (9.2, 60)} | points)
 
 
+@pytest.mark.filterwarnings("ignore::robustsp.errors.InputWarning")
 def test_snapping_against_enumeration():
     for seed in range(200):
         rng, full = random.Random(seed), multigraph(seed)

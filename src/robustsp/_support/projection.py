@@ -15,8 +15,8 @@ from robustsp.errors import InputError
 
 WGS84 = "EPSG:4326"
 _EQUATOR_METRES, _FLATTENING = 6_378_137.0, 1 / 298.257223563
-_WGS84_NAMES = re.compile(r"(?:\D*epsg\D*)?4326(?:\.0)?|wgs ?84|(?:ogc:)?crs84", re.IGNORECASE)
-_CODE = re.compile(r"(?:\D*epsg\D*)?([0-9]{4,6})(?:\.0)?", re.IGNORECASE)
+_WGS84_NAMES = re.compile(r"(?:\D*epsg\D*)?4326(?:\.0)?\W*|wgs ?84|(?:ogc:)?crs84", re.IGNORECASE)
+_CODE = re.compile(r"(?:\D*epsg\D*)?([0-9]{4,6})(?:\.0)?\W*", re.IGNORECASE)
 # For use without pyproj: the first and last of each run of systems of longitude and latitude among the EPSG
 # codes from 4000 to 4999 (dataset 11.022), and the newer ones of the USA, Japan and Australia.
 _GEOGRAPHIC_RUNS = """

@@ -97,7 +97,7 @@ class _Tiles:
         ).ravel()
         near = near[near < len(self._nodes)]
         chords = np.linalg.norm(self._points[near] - point, axis=1)
-        return self._nodes[near].compress(chords <= chords.min() + _SLACK)
+        return np.asarray(self._nodes[near[chords <= chords.min() + _SLACK]])
 
 
 def _on_sphere(degrees: Floats) -> Floats:

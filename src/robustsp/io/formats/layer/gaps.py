@@ -91,8 +91,12 @@ class Gaps:
         shapely, first = require("shapely", "geo"), np.append(np.flatnonzero(strokes.is_first), len(spots))
         tree = shapely.STRtree(shapely.linestrings(strokes.points, indices=strokes.owner))
         asked, found = tree.query(self._boxes(ends), predicate="intersects")
-        # A line that already holds the end's spot, at one of its own ends, has no gap to close.
-        is_other = (spots[first[found]] != ends[asked]) & (spots[first[found + 1] - 1] != ends[asked])
+        # There is no gap to a line that ends here too, or at the other end of a line this short.
+        own = strokes.owner[ends]
+        far = np.where(strokes.is_first[ends], first[own + 1] - 1, first[own])
+        is_short = np.linalg.norm(self.space[far] - self.space[ends], axis=1) <= self.tolerance
+        held = np.stack([ends, np.where(is_short, spots[far], ends)])[:, None, asked]
+        is_other = (held != spots[[first[found], first[found + 1] - 1]]).all(axis=(0, 1))
         points, counts = runs(first, found[is_other])
         is_side = ~strokes.is_last[points]
         ends, sides = np.repeat(ends[asked[is_other]], counts)[is_side], points[is_side]
