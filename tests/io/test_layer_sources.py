@@ -8,7 +8,7 @@ import zipfile
 import numpy as np
 import pytest
 from line_layers import CROSS, UTM, by_length, frame, geopandas, parts, placed_arcs, quietly, shapely
-from sources import EXAMPLES, file, with_warnings
+from sources import EXAMPLES, arcs, file, with_warnings
 
 from robustsp import InputError, NoPathError, read_graph, snap, solve, to_geojson, write_graph
 from robustsp._support.projection import seems_projected
@@ -68,6 +68,8 @@ def test_a_local_system_and_a_column_of_lengths():
     layer = frame(CROSS, speed=[1, 1], measured=[2, 4])
     graph = read_graph(layer, speed="speed", speed_unit="m/s", length="measured", length_unit="km", spread=0)
     assert {arc[4] for arc in placed_arcs(graph)} == {1000, 2000}
+    graph = read_graph(layer, speed="speed", speed_unit="m/s", length="length", spread=0)
+    assert {arc[4] for arc in placed_arcs(graph)} == {100}
 
 
 def test_messages_name_the_choice(tmp_path):
@@ -205,9 +207,9 @@ def test_heidelberg_as_a_layer_has_the_same_regrets(has_nodes, data, tmp_path):
     graph = quietly(data / "raw" / "osm" / "heidelberg.osm.pbf", turns=False)
     inner = parts_of(graph)
     # A layer has no barriers, so the arcs at those are left out of both.
-    arcs = np.flatnonzero(~(np.isin(graph.tail, graph.zones) | np.isin(graph.head, graph.zones)))
-    columns = {name: getattr(graph, name)[arcs] for name in ("tail", "head", "lower", "upper")}
-    lines = [shapely.LineString(inner.arc_points(arc)) for arc in arcs]
+    kept = np.flatnonzero(~(np.isin(graph.tail, graph.zones) | np.isin(graph.head, graph.zones)))
+    columns = {name: getattr(graph, name)[kept] for name in ("tail", "head", "lower", "upper")}
+    lines = [shapely.LineString(inner.arc_points(arc)) for arc in kept]
     layer = geopandas.GeoDataFrame(columns, geometry=lines, crs=4326).to_crs(25832)
     layer = layer if has_nodes else layer.drop(columns=["tail", "head"])
     original, copy = quietly(columns), quietly(save(layer, tmp_path / "a.gpkg"))
@@ -222,3 +224,22 @@ def test_heidelberg_as_a_layer_has_the_same_regrets(has_nodes, data, tmp_path):
         assert solve(copy, source.node, target.node).regret == pytest.approx(expected, rel=1e-9)
         solved += 1
     assert solved > 5
+
+
+@pytest.mark.parametrize("name", ["a.gpkg", "a.shp", "undirected.gpkg"])
+def test_piedmont_as_osmnx_saves_it_has_the_same_arcs(name, data, tmp_path):
+    path = data / "raw" / "osmnx" / "piedmont.graphml"
+    roads, rows, seen = pytest.importorskip("networkx").read_graphml(path, force_multigraph=True), [], set()
+    for u, v, values in roads.edges(data=True):
+        ends = [[float(roads.nodes[end][axis]) for axis in "xy"] for end in (u, v)]
+        line = shapely.from_wkt(values["geometry"]) if "geometry" in values else shapely.LineString(ends)
+        row = {key: values.get(key) for key in ("highway", "maxspeed", "length", "oneway", "name")}
+        row |= {"u": int(u), "v": int(v), "geometry": line}
+        if name.startswith("undirected"):
+            if line.reverse().wkt in seen:
+                continue
+            seen.add(line.wkt)
+            row |= {"from": row["u"], "to": row["v"], "u": min(int(u), int(v)), "v": max(int(u), int(v))}
+        rows.append(row)
+    copy = quietly(save(geopandas.GeoDataFrame(rows, crs=4326), tmp_path / name))
+    assert np.array(sorted(arcs(copy))) == pytest.approx(np.array(sorted(arcs(quietly(path)))), rel=1e-12)

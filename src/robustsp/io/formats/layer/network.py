@@ -115,7 +115,11 @@ def _warn_of_heights(layer: Layer, spots: Spots) -> None:
 def _with_lengths(links: Links, lines: Lines, options: Options) -> Links:
     table, header, given = links.table, links.table.header, options.given
     metres = lines.feature_metres()
-    if given.length or given.length_unit or (lines.is_straight and header.matching(USUAL["length"])):
+    is_own = given.length_unit or (lines.is_straight and header.matching(USUAL["length"]))
+    if given.length:
+        # The column `length` may be the one that is about to be added.
+        is_own = options.length != "length" or header.named("length") is not None
+    if is_own:
         return links
     if lines.is_straight and (columns := header.matching(["miles", "km", "meters", "metres"])):
         metres = table.amounts(columns[0], False) * METRES[unit_in(header.names[columns[0]], METRES) or "m"]
