@@ -49,6 +49,19 @@ def test_every_kind_of_file(name, tmp_path):
         assert placed_arcs(unnamed) == placed_arcs(graph)
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1250"])
+def test_geojson_in_another_encoding(encoding):
+    text = (EXAMPLES / "streets.geojson").read_text().replace("speed_kph", "Höhe")
+    graph = read_graph(file(text.encode(encoding)), weight="Höhe", spread=0, encoding="cp1250")
+    assert graph.lower[2:4].tolist() == [30, 40]
+
+
+def test_a_misspelt_feature_is_not_lost_in_silence():
+    text = (EXAMPLES / "streets.geojson").read_text().replace('"Feature"', '"feature"', 1)
+    graph, said = with_warnings(read_graph, file(text), speed="speed_kph", spread=0)
+    assert graph.arc_count == 7 or "skipped 1 geometries" in said[0]
+
+
 def test_a_table_of_wkt():
     text = streets().to_wkt().to_csv(index=False)
     assert placed_arcs(by_length(file(text), crs=UTM)) == placed_arcs(by_length(streets()))

@@ -28,7 +28,8 @@ START = r'\ASQLite format 3\x00|\Afgb\x03|\A\{[\s\S]*"FeatureCollection"'
 # GDAL also opens files that only point to others, so it gets none but these.
 _MAGIC = {b"\0\0\x27\x0a": ".shp", b"SQLite format 3\0": ".gpkg", b"fgb\3": ".fgb", b"PK\3\4": ".zip"}
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
-_LINKED_CRS = re.compile(rb'"crs"\s*:\s*\{[^}]{0,2000}"(?:href|url)"\s*:', re.IGNORECASE)
+_GEOMETRY = re.compile(r'"geometry"\s*:\s*\{')
+_LINKED_CRS = re.compile(r'"crs"\s*:\s*\{[^}]{0,2000}"(?:href|url)"\s*:')
 
 
 def read_layer(file: File, options: Options) -> Layer:
@@ -36,23 +37,36 @@ def read_layer(file: File, options: Options) -> Layer:
     kind = next((kind for magic, kind in _MAGIC.items() if start.startswith(magic)), None)
     if kind is None and not file.preview().startswith("{"):
         raise InputError(f"{file.name}: not a Shapefile, a GeoPackage, FlatGeobuf or GeoJSON")
-    if kind is None and _LINKED_CRS.search(file.bytes().read()):
-        raise InputError(
-            f"{file.name}: its 'crs' is a link, which is not followed; remove it, and give {named('crs')}"
-        )
     with tempfile.TemporaryDirectory() as folder:
+        if kind is None:
+            return _geojson(file, folder, options)
         path = _unzipped(file, folder, options) if kind == ".zip" else _on_disk(file, folder, kind)
         if kind in (".shp", ".zip") and not any(os.path.exists(path[:-3] + end) for end in ("dbf", "DBF")):
             warn(f"{file.name}: the .dbf file that holds its attributes is missing")
         with _gdal_messages(file.name, path):
-            return _features(file.name, path if kind else f"GeoJSON:{path}", kind, options)
+            return _features(file.name, path, kind, options)
 
 
-def _on_disk(file: File, folder: str, kind: str | None) -> str:
+def _geojson(file: File, folder: str, options: Options) -> Layer:
+    text = file.text().read()
+    if _LINKED_CRS.search(text):
+        advice = f"remove it, and give {named('crs')}"
+        raise InputError(f"{file.name}: its 'crs' is a link, which is not followed; {advice}")
+    with open(path := os.path.join(folder, "layer.geojson"), "w", encoding="utf-8") as copy:
+        copy.write(text)
+    with _gdal_messages(file.name, path):
+        layer = _features(file.name, f"GeoJSON:{path}", None, options)
+    # GDAL passes over these without a word.
+    if (lost := len(_GEOMETRY.findall(text)) - layer.table.size) > 0:
+        warn(f"{file.name}: skipped {lost:,} geometries, as the 'type' of what holds them is not 'Feature'")
+    return layer
+
+
+def _on_disk(file: File, folder: str, kind: str) -> str:
     # To pyogrio, an exclamation mark in a path leads into an archive.
-    if file.path and (kind is None or file.suffix == kind) and "!" not in file.path:
+    if file.path and file.suffix == kind and "!" not in file.path:
         return file.path
-    path = os.path.join(folder, f"layer{kind or '.geojson'}")
+    path = os.path.join(folder, f"layer{kind}")
     if kind == ".shp":
         if not file.path:
             raise InputError(

@@ -115,7 +115,7 @@ def _warn_of_heights(layer: Layer, spots: Spots) -> None:
 def _with_lengths(links: Links, lines: Lines, options: Options) -> Links:
     table, header, given = links.table, links.table.header, options.given
     metres = lines.feature_metres()
-    is_own = given.length_unit or (lines.is_straight and header.matching(USUAL["length"]))
+    is_own = bool(given.length_unit or (lines.is_straight and header.matching(USUAL["length"])))
     if given.length:
         # The column `length` may be the one that is about to be added.
         is_own = options.length != "length" or header.named("length") is not None
