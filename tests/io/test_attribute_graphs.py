@@ -40,3 +40,15 @@ def test_the_declared_coordinate_system_is_kept(tmp_path, crs, is_projected):
     for source in (graph, path):
         geometry = parts_of(read_graph(source, spread=1)).geometry
         assert (geometry.crs, geometry.is_projected) == (crs, is_projected)
+
+
+def test_labels_from_an_attribute_of_networkx():
+    assert read_graph(nx.read_graphml(NAMED), spread=1, node_label="name").nodes == ["depot", "shop"]
+
+
+@pytest.mark.parametrize("tags", [{"access": "no"}, {"motorcar": "no"}])
+def test_closed_edges_give_one_warning(tags):
+    graph = nx.DiGraph([(1, 2, {"highway": "primary", "length": 9, **tags})])
+    with pytest.warns(UserWarning, match="closed|modelled") as caught:
+        read_graph(graph)
+    assert sum("closed" in str(each.message) for each in caught) == 1

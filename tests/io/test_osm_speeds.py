@@ -1,5 +1,6 @@
 """Speeds on OpenStreetMap's roads, by pairs of nodes and by way."""
 
+import pickle
 from pathlib import Path
 
 import networkx as nx
@@ -189,3 +190,18 @@ def test_the_slot_flag(cli):
     assert "--slot needs --scenarios" in cli(*words, "--slot=1h")[2]
     status, out, _ = cli(*words, "--scenarios", examples / "readings.csv", "--during=Mon 7-9", "--slot=3h")
     assert (status, "1 scenario" in out) == (0, True)
+
+
+def test_scenarios_on_a_graph_that_was_pickled(table):
+    graph = pickle.loads(pickle.dumps(read_graph(ROADS)))
+    costs = read_scenarios(graph, CASES / "node-pair-speeds.csv", speed_unit="km/h")
+    assert costs[:, [DIRECT, LAST]] == pytest.approx(STEP / np.array([[3, 60], [6, 30]]))
+    assert np.isnan(costs[:, [BACK, DETOUR]]).all()
+    ways = table("way_id,timestamp,speed\n10,2026-03-02 07:00,6\n10,2026-03-02 07:20,12\n")
+    costs = read_scenarios(graph, ways, speed_unit="km/h", slot="30min")
+    assert costs[:, BACK].tolist() == pytest.approx([STEP / 4])
+
+
+def test_each_of_osrms_files_is_a_scenario(table):
+    files = [table("1,2,6\n2,3,12\n", "a.csv"), table("1,2,6\n", "b.csv")]
+    assert read_scenarios(read_graph(ROADS), files)[:, DIRECT] == pytest.approx([STEP / 4, STEP / 3])

@@ -20,7 +20,7 @@ from robustsp.cli.app import build_parser
 
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 TIME = re.compile(r'(?:(?<=^Time:)|(?<="seconds":)) *\d[\d.,e-]*(?: (?:ms|s|min)\b)?', re.MULTILINE)
-WARNING = re.compile(r"^robustsp: warning: .*\n", re.MULTILINE)
+WARNING = re.compile(r"^robustsp: (?:warning: |.*: matched 100% ).*\n", re.MULTILINE)
 RUNNABLE = [example for example in EXAMPLES if example.kind in {"console", "pycon"}]
 SELF_CONTAINED = [example for example in RUNNABLE if not example.needs_data]
 # Code that needs more than a test has, such as a cluster or an installation.

@@ -24,7 +24,7 @@ FORMATS: dict[str | None, FileFormat | TableFormat] = {
 
 def read_links(source: Any, options: Options) -> Links:
     if "networkx" in library_of(source) and hasattr(source, "is_multigraph"):
-        return networkx_links(source)
+        return networkx_links(source, options.node_label)
     if is_sparse(source):
         return sparse_links(source, options)
     chosen = FORMATS.get(options.format)

@@ -14,6 +14,8 @@ from robustsp.io.detection import read_links
 from robustsp.io.directions import with_directions
 from robustsp.io.doubts import warn_of_labels, warn_of_parts
 from robustsp.io.files.limits import check_limit
+from robustsp.io.intervals.road_classes import reported_closures
+from robustsp.io.intervals.road_parts import road_parts
 from robustsp.io.intervals.rules import with_intervals
 from robustsp.io.links import Links
 from robustsp.io.options import Options
@@ -63,7 +65,9 @@ def graph_from(source: Any, options: Options, shared: Collection[str] = ()) -> I
         links = with_intervals(weighed_by_length(directed, options), options)
         links, metres = in_pieces(links, _metres(links, options))
         topology = _topology(links)
-        attributes = LinkAttributes(links.two_way_rows(), links.ids(options), links.keys, metres)
+        attributes = LinkAttributes(
+            links.two_way_rows(), links.ids(options), links.keys, metres, road_parts(links)
+        )
         geometry = locate(topology, links, options)
         if links.shares is not None and attributes.ids is not None:
             geometry = replace(geometry, shares=attributes.per_arc(links.shares))
@@ -82,11 +86,12 @@ def _topology(links: Links) -> Topology:
     lower, upper = (bound if len(bound) == len(rows) else bound[rows] for bound in links.bounds)
     if links.closed is not None:
         lower = np.where(links.closed[rows], np.inf, lower)
+    reported = reported_closures(links, lower)
     columns = [links.tail, links.head, lower, upper]
     if len(back):
         columns[:2] = _append(links.tail, links.head[back]), _append(links.head, links.tail[back])
     try:
-        topology = Topology.from_columns(*columns, zones=links.zones, nodes=links.nodes)
+        topology = Topology.from_columns(*columns, zones=links.zones, nodes=links.nodes, reported=reported)
     except ArcError as error:
         row = error.arc if error.arc < table.size else int(back[error.arc - table.size])
         raise table.error(row, error.cause) from None
