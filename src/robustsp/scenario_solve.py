@@ -9,13 +9,14 @@ from numpy.typing import ArrayLike
 from robustsp._support.checks import checked_number
 from robustsp._support.memory import recoverable_shortage
 from robustsp._support.messages import named
-from robustsp.errors import InputError, NoPathError
+from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph, parts_of
 from robustsp.labels import NodeLabel
 from robustsp.methods.progress import Limits
 from robustsp.methods.scenarios.loop import close_gap
 from robustsp.methods.scenarios.observed import Observed
 from robustsp.methods.scenarios.query import ScenarioQuery, worst_count
+from robustsp.parts.connectivity import no_path
 from robustsp.result import Round
 from robustsp.scenario_result import ScenarioResult
 from robustsp.solve import DEFAULT_MEMORY_LIMIT, check_on_round, check_options, run_method
@@ -89,7 +90,7 @@ def solve_observed(
     ends = parts.network.ends(first, parts.labels.index(target, "target"))
     with recoverable_shortage(), observed.workspace() as workspace:
         if not workspace.begin(*ends):
-            raise NoPathError(f"no path leads from {source} to {target}")
+            raise no_path(parts.topology, parts.network, ends)
         count = worst_count(worst, len(observed.costs))
         query = ScenarioQuery(observed, count, workspace, ends, limits, started, on_round)
         return run_method(close_gap, query, lambda: _result(query, first, worst))

@@ -9,7 +9,7 @@ from typing import Literal, TypeAlias, TypeVar
 from robustsp._clock import OutOfTime
 from robustsp._support.checks import checked_number
 from robustsp._support.memory import recoverable_shortage
-from robustsp.errors import InputError, NoPathError
+from robustsp.errors import InputError
 from robustsp.evaluate import describe
 from robustsp.graph import IntervalGraph, Parts, parts_of
 from robustsp.labels import NodeLabel
@@ -21,6 +21,7 @@ from robustsp.methods.progress import Limits, Progress
 from robustsp.methods.query import Query
 from robustsp.methods.tolls import without_tolls
 from robustsp.methods.trip import Trip
+from robustsp.parts.connectivity import no_path
 from robustsp.result import Result, Round, Status
 
 Method: TypeAlias = Literal[
@@ -84,7 +85,7 @@ def solve(
         if method in ("auto", "sweep"):
             trip = contracted(trip)
         if not trip.workspace.begin(*trip.ends):
-            raise NoPathError(f"no path leads from {source} to {target}")
+            raise no_path(parts.topology, network, ends)
         query = Query(trip, limits, started, on_round)
         if free := without_tolls(query):
             query = Query(free, limits, started, on_round)

@@ -7,7 +7,7 @@ import pytest
 from line_layers import CROSS, by_length, frame, node_at, parts, placed_arcs, quietly, shapely
 from sources import file, with_warnings
 
-from robustsp import InputError, read_graph, solve, write_graph
+from robustsp import InputError, read_graph, read_scenarios, solve, write_graph
 from robustsp.graph import parts_of
 
 TIMES = {"lower": [20, 40], "upper": [40, 100]}
@@ -180,3 +180,11 @@ def test_a_table_with_the_coordinates_of_ends():
         read_graph(file(PROBES.replace("48.71,", ",")), spread=1)
     with pytest.raises(InputError, match="names no coordinate system"):
         read_graph(file(PROBES.replace("lat", "y").replace("lon", "x")), spread=1)
+
+
+def test_scenarios_are_of_whole_lines():
+    graph = read_graph(frame(["0 0, 50 0, 200 0", "50 0, 50 100"], id=["a", "b"], **TIMES))
+    times = read_scenarios(graph, {"id": ["a", "b"], "mon": [40, 7]})
+    assert times[0] == pytest.approx([10, 30, 7] * 2, 1e-4)
+    speeds = read_scenarios(graph, {"id": ["a", "b"], "mon": [10, 20]}, speed_unit="m/s")
+    assert speeds[0] == pytest.approx([5, 15, 5] * 2, 1e-4)

@@ -88,6 +88,8 @@ def dated_scenarios(
     seconds = None if slot is None else slot_seconds(slot)
     options.expect_columns(key)
     attributes = parts_of(graph).attributes
+    # An observation is of a whole line, which a layer may have cut into several arcs.
+    shares = parts_of(graph).geometry.shares
     count = graph.arc_count - len(attributes.both_ways)
 
     def metres() -> Floats:
@@ -95,7 +97,7 @@ def dated_scenarios(
             raise InputError(
                 f"speeds need lengths: read the network with {named('length')} and {named('length_unit')}"
             )
-        return attributes.per_arc(attributes.metres)
+        return np.asarray(attributes.per_arc(attributes.metres) / (1 if shares is None else shares))
 
     join = join_for(Targets(graph.tail[:count], graph.head[:count], attributes), metres)
     parts = Reader(join.metres, options, Purpose(True, key, seconds)).read(source, join)
@@ -115,6 +117,8 @@ def dated_scenarios(
     costs, covered = join.per_arc(costs, matched)
     costs /= covered
     lend_directions(costs, attributes.both_ways)
+    if shares is not None:
+        costs *= shares
     days, times = [day for each in groups for day in each.days], [at for each in groups for at in each.times]
     return Dated(costs, days, times)
 

@@ -136,7 +136,7 @@ def _merged_line(tail: int, head: int, merged: object, shape: object) -> tuple[A
     if len(line) < 3 or {line[0], line[-1]} != {tail, head}:
         return [tail, head], np.zeros((2, 2))
     try:
-        points = np.array(_POINT.findall(str(shape)), float)
+        points = shape if isinstance(shape, np.ndarray) else np.array(_POINT.findall(str(shape)), float)
     except ValueError:
         points = np.empty(0)
     points = points if len(points) == len(line) else np.zeros((len(line), 2))
