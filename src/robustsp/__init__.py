@@ -1,5 +1,6 @@
 """Proven min-max regret routes on networks whose costs are known only as intervals."""
 
+from robustsp.backtesting import Backtest, backtest
 from robustsp.batch import Outcome, solve_many
 from robustsp.compare import ComparedRoute, Comparison, compare
 from robustsp.errors import (
@@ -16,6 +17,7 @@ from robustsp.generators import generate
 from robustsp.graph import IntervalGraph
 from robustsp.io import read_graph, read_scenarios, write_graph
 from robustsp.maps import Snap, plot_bounds, plot_route, snap, to_geojson
+from robustsp.maps.rules import plot_backtest
 from robustsp.result import Evaluation, Result, Round, Status
 from robustsp.scenario_result import ScenarioResult
 from robustsp.scenario_solve import solve_scenarios
@@ -24,6 +26,7 @@ from robustsp.solve import solve
 __version__ = "0.1.0"
 
 __all__ = [
+    "Backtest",
     "ComparedRoute",
     "Comparison",
     "Evaluation",
@@ -41,9 +44,11 @@ __all__ = [
     "Snap",
     "SolverError",
     "Status",
+    "backtest",
     "compare",
     "evaluate",
     "generate",
+    "plot_backtest",
     "plot_bounds",
     "plot_route",
     "read_graph",

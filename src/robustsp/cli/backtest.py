@@ -1,0 +1,118 @@
+"""`robustsp backtest`."""
+
+import argparse
+import warnings
+from dataclasses import replace
+from typing import Any
+
+from robustsp._support.arrays import Floats
+from robustsp._support.checks import checked_whole
+from robustsp.backtesting import DEFAULT_TRIPS, backtest, check_trips
+from robustsp.backtesting.advice import advise
+from robustsp.backtesting.rules import checked_rules
+from robustsp.batch.pairs import open_pairs
+from robustsp.cli.batch import _two_columns
+from robustsp.cli.network import _options, add_network_arguments, add_scenario_arguments
+from robustsp.cli.options import Commands, _share, add_json_argument, print_json
+from robustsp.cli.outputs import check_output
+from robustsp.cli.rule_flags import RuleFlags
+from robustsp.errors import InputError
+from robustsp.graph import IntervalGraph
+from robustsp.io.scenarios import _as_array, dated_scenarios, graph_and_scenarios
+from robustsp.maps.figures import picture, picture_format
+from robustsp.maps.rules import plot_backtest
+from robustsp.solve import check_options
+
+
+def register(commands: Commands) -> None:
+    parser = commands.add_parser(
+        "backtest",
+        help="find the rule that does best on days that it has not seen",
+        description="Choose routes by several rules on half of the days in --scenarios, judge them on the "
+        "other half, and say whether any rule beats the shortest path at mean times.",
+        epilog="example: robustsp backtest examples/commute.csv --scenarios examples/commute-mornings.csv",
+    )
+    add_json_argument(parser)
+    parser.add_argument("--plot", metavar="FILE", help="draw the table, as .png, .svg or .pdf")
+    add = parser.add_argument_group("days and trips").add_argument
+    add("--test", action="append", metavar="FILE", help="judge on these scenarios, and choose on all others")
+    add("--days", type=int, metavar="N", help="if the scenarios name no days: each N in a row are one day")
+    add("--test-days", type=int, metavar="N", help="the same for --test")
+    add("--trips", type=int, metavar="N", help=f"so many random trips (default: {DEFAULT_TRIPS})")
+    add("--pairs", metavar="FILE", help="or these: a table with the columns source and target")
+    add("--pair-columns", type=_two_columns, metavar="S,T", help="its columns, by name or position")
+    add("--seed", type=int, default=0, metavar="N", help="for the days, trips and errors (default: 0)")
+    add = parser.add_argument_group("rules", "Each --try flag may be repeated.").add_argument
+    add(
+        "--try-percentiles",
+        type=float,
+        nargs=2,
+        action="append",
+        metavar=("LOW", "HIGH"),
+        help="intervals between these (default: 0 100, 10 90 and 25 75)",
+    )
+    add(
+        "--try-worst",
+        type=_share,
+        action="append",
+        metavar="SHARE",
+        help="the route for this share of the scenarios, the worst (default: 0, 10%%, 25%% and 50%%)",
+    )
+    add("--time-limit", type=float, default=10.0, metavar="SECONDS", help="for each solve (default: 10)")
+    add("--gap", type=float, default=0.0, metavar="G", help="stop each within this share of its optimum")
+    add_scenario_arguments(parser)
+    add_network_arguments(parser)
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    options = _checked_options(arguments)
+    graph, scenarios, test = _load(arguments)
+    if arguments.pairs is not None:
+        with open_pairs(arguments.pairs, graph, arguments.pair_columns, arguments.encoding) as pairs:
+            options["pairs"] = list(pairs)
+    result = backtest(graph, scenarios, test=test, **options)
+    flags = RuleFlags(arguments, graph, scenarios)
+    name, advice = advise(list(result.rules.values()), result.errors_needed, flags.of, flags.of_share("100%"))
+    result = replace(result, recommended=name, advice=advice)
+    if arguments.json:
+        print_json(result.to_dict())
+    else:
+        print(result)
+    if arguments.plot:
+        with picture(arguments.plot, (7.5, 1 + 0.5 * len(result.rules))) as ax:
+            plot_backtest(result, ax)
+
+
+def _checked_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Keyword arguments for `backtest`, checked before large files are read."""
+    if not arguments.scenarios:
+        raise InputError("a backtest needs observed times: give --scenarios FILE")
+    if arguments.pair_columns and arguments.pairs is None:
+        raise InputError("--pair-columns needs --pairs")
+    if arguments.plot is not None:
+        picture_format(arguments.plot)
+        check_output(arguments.plot, arguments)
+    check_trips(arguments.trips, arguments.pairs is not None)
+    checked_whole(arguments.seed, "seed")
+    check_options("auto", arguments.time_limit, arguments.gap, None)
+    checked_rules(arguments.try_percentiles or (), [0])
+    names = ("days", "test_days", "trips", "try_percentiles", "try_worst", "seed", "time_limit", "gap")
+    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+
+
+def _load(arguments: argparse.Namespace) -> tuple[IntervalGraph, Floats, Floats | None]:
+    options, columns = _options(arguments), arguments.scenario_columns
+    grouping = arguments.scenario_key, getattr(arguments, "slot", None)
+    with warnings.catch_warnings():
+        # Which percentiles to take is the very question.
+        warnings.filterwarnings("ignore", "a typical arc has")
+        graph, scenarios = graph_and_scenarios(
+            arguments.network, options, arguments.scenarios, columns, *grouping
+        )
+    if not arguments.test:
+        return graph, scenarios, None
+    # As for the scenarios, a unit that the network's own speeds took says nothing of these.
+    is_ours = options.unused.speed_unit or options.given.observations or options.given.observed
+    alike = replace(options, observed=columns, sheet=None, speed_unit=options.speed_unit if is_ours else None)
+    return graph, scenarios, _as_array(dated_scenarios(graph, arguments.test, alike, *grouping))

@@ -1,0 +1,59 @@
+"""The plot of a backtest: how each rule's regret differs from the mean route's."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from robustsp._support.text import count
+from robustsp.backtesting.report import TITLES, Backtest
+from robustsp.errors import InputError
+from robustsp.maps.figures import INK, RIVAL_COLOUR, ROUTE_COLOUR, axes_or_new
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_STYLES = {
+    "mean_regret": ("#7a828c", "s"),
+    "tail_regret": (ROUTE_COLOUR, "o"),
+    "max_regret": (RIVAL_COLOUR, "D"),
+}
+# Beyond so many per cent the axis is logarithmic, or one poor rule would hide the others.
+_LINEAR = 20
+
+
+def plot_backtest(result: Backtest, ax: "Axes | None" = None) -> "Axes":
+    """Draw each rule of a `result` against the mean route, and return the Axes: `ax` if given."""
+    if not isinstance(result, Backtest):
+        raise InputError(f"result must be a Backtest, not a {type(result).__name__}")
+    axes: Axes = axes_or_new(ax)
+    mean, *rules = result.rules.values()
+    is_relative, rows = mean.mean_regret.value > 0, np.arange(len(rules))
+    for offset, (key, (colour, marker)) in zip((-0.22, 0, 0.22), _STYLES.items(), strict=True):
+        scale = 100 / getattr(mean, key).value if is_relative else 1
+        changes = [scale * getattr(rule, key).change for rule in rules]
+        errors = [scale * getattr(rule, key).standard_error for rule in rules]
+        axes.errorbar(changes, rows + offset, xerr=errors, fmt=marker, color=colour, ms=5, label=TITLES[key])
+    for row in rows[::2]:
+        axes.axhspan(row - 0.5, row + 0.5, color="#f1f3f6", linewidth=0, zorder=0)
+    axes.axvline(0, color=INK, linewidth=1, zorder=1)
+    label = "change from the mean route, ± one standard error; lower is better"
+    if is_relative:
+        if max(map(abs, axes.get_xlim())) > 5 * _LINEAR:
+            axes.set_xscale("symlog", linthresh=_LINEAR)
+            axes.autoscale_view()
+            low, high = axes.get_xlim()
+            ticks = [-100, -50, -20, -10, 0, 10, 20, 50, *(10**power for power in range(2, 10))]
+            axes.set_xticks([tick for tick in ticks if low <= tick <= high])
+            label += f"\n(logarithmic beyond {_LINEAR}%)"
+        axes.xaxis.set_major_formatter(lambda value, _: f"{value:+,g}%" if value else "0")
+    axes.set_yticks(rows, [rule.name for rule in rules])
+    axes.set(xlabel=label, ylim=(len(rules) - 0.5, -0.5))
+    verdict = (
+        f"Use {result.recommended}" if result.recommended else "No rule is recommended over the mean route"
+    )
+    extent = f"{count(result.trip_count, 'trip')}, {count(result.test_count, 'unseen scenario')}"
+    axes.set_title(f"{verdict} ({extent})", loc="left", pad=26, fontsize="medium", fontweight="bold")
+    axes.tick_params(axis="y", length=0)
+    axes.spines[["top", "right", "left"]].set_visible(False)
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False, borderaxespad=0)
+    return axes
