@@ -14,7 +14,7 @@ from robustsp._support.progress import progress
 from robustsp._support.text import count
 from robustsp.backtesting.advice import advise, keywords
 from robustsp.backtesting.report import Backtest, Figure, TestedRule
-from robustsp.backtesting.resampling import MEASURES, Resampling, errors_needed, standard_error
+from robustsp.backtesting.resampling import MEASURES, Jackknife, errors_needed, standard_error
 from robustsp.backtesting.rules import Chooser, Rule, checked_rules, with_bounds
 from robustsp.backtesting.split import Days, Part, check_apart, halves, part_of
 from robustsp.backtesting.trips import given_trips, random_trips
@@ -57,7 +57,7 @@ def backtest(
 
     >>> graph = IntervalGraph(["s", "s", "a", "b"], ["a", "b", "t", "t"], [1, 3, 1, 3], [9, 4, 9, 4])
     >>> usual, jam = [2, 3, 2, 3], [9, 3, 5, 3]
-    >>> backtest(graph, [usual] * 9 * 10 + [jam] * 10, days=list(range(10)) * 10, pairs=[("s", "t")])
+    >>> backtest(graph, ([usual] * 9 + [jam]) * 10, days=10, pairs=[("s", "t")])
     <Backtest of 8 rules: use worst 10%>
     """
     require_graph(graph)
@@ -69,17 +69,12 @@ def backtest(
         training, held_out = _parts(graph, scenarios, test, days, test_days, for_days)
         graph = _as_trained(graph, training.costs, held_out.costs)
         ends = random_trips(graph, wanted, for_trips) if pairs is None else given_trips(graph, pairs)
-        resampling = Resampling(held_out.blocks(), len(ends), for_draws)
-        chooser = Chooser(graph, training.costs, rules, limits)
-        figures, tallies = _judge(chooser, Observed(graph, held_out.filled_by_day()), ends, resampling)
+        jackknife, chooser = Jackknife(held_out.blocks()), Chooser(graph, training.costs, rules, limits)
+        tallies = _judge(chooser, Observed(graph, held_out.filled_by_day()), ends, jackknife)
 
-    changes = figures - figures[0]
-    changes[np.abs(changes) <= _ROUNDING * figures[0, MEASURES.index("mean_cost")]] = 0
     # Given pairs may be all the trips that matter, however few.
-    freedom = (min(resampling.day_count, len(ends)) if pairs is None else resampling.day_count) - 1
-    tails = changes[1:, MEASURES.index("tail_regret")]
-    needed = errors_needed(tails, freedom, for_draws) if freedom else None
-    tested = [_tested(*each, needed) for each in zip(rules, figures, changes, tallies.tolist(), strict=True)]
+    freedom = jackknife.freedom if pairs is not None else min(jackknife.freedom, len(ends) - 1)
+    tested, needed = _tested(rules, jackknife, tallies, freedom, for_draws)
     recommended, advice = advise(tested, needed, keywords, "solve_scenarios with worst=1")
     return Backtest(
         rules={rule.name: rule for rule in tested},
@@ -134,39 +129,53 @@ def _as_trained(graph: IntervalGraph, training: Floats, test: Floats) -> Interva
     return with_bounds(graph, means, is_trained | is_tested)
 
 
-def _judge(
-    chooser: Chooser, test: Observed, trips: list[tuple[int, int]], resampling: Resampling
-) -> tuple[Floats, Any]:
-    """The figures by rule, measure and draw, and each rule's numbers of differing and unproven routes."""
+def _judge(chooser: Chooser, test: Observed, trips: list[tuple[int, int]], jackknife: Jackknife) -> Any:
+    """Give the jackknife every trip, and return each rule's numbers of differing and unproven routes."""
     parts = parts_of(test.graph)
-    network, figures, tallies = parts.network, np.zeros(()), np.zeros((), int)
+    network, tallies = parts.network, np.zeros((), int)
     with progress("backtest", len(trips), " trips") as advance, test.workspace() as workspace:
-        for trip, ends in enumerate(trips):
+        for ends in trips:
             routes = chooser.routes(*parts.labels.of(np.array(ends)))
             workspace.begin(*network.ends(*ends))
             least = test.least_costs(workspace)
-            shares = {
-                key: resampling.share_of(trip, test.path_costs(network.kernel_path(route)), least)
+            figures = {
+                key: jackknife.figures(test.path_costs(network.kernel_path(route)), least)
                 for key, route in {route.tobytes(): route for route, _ in routes}.items()
             }
-            figures = figures + np.array([shares[route.tobytes()] for route, _ in routes])
+            jackknife.add_trip(np.array([figures[route.tobytes()] for route, _ in routes]))
             tallies = tallies + [(not np.array_equal(route, routes[0][0]), cut) for route, cut in routes]
             advance(1)
-    return figures, tallies
+    return tallies.tolist()
 
 
 def _tested(
-    rule: Rule, values: Floats, changes: Floats, tally: list[int], needed: float | None
-) -> TestedRule:
-    figures = {
-        name: Figure(float(value[0]), float(change[0]), standard_error(change))
-        for name, value, change in zip(MEASURES, values, changes, strict=True)
-    }
-    tail = figures["tail_regret"]
-    return TestedRule(
-        **vars(rule),
-        **figures,
-        differing_trips=tally[0],
-        unproven_trips=tally[1],
-        beats_mean_route=needed is not None and tail.change + needed * tail.standard_error < 0,
-    )
+    rules: list[Rule],
+    jackknife: Jackknife,
+    tallies: list[list[int]],
+    freedom: float,
+    rng: np.random.Generator,
+) -> tuple[list[TestedRule], float | None]:
+    """Each rule against the first, and the standard errors by which it must win."""
+    values, deviations = jackknife.values, jackknife.deviations
+    changes, deviations = values - values[0], deviations - deviations[0]
+    for differences in (changes, deviations):
+        differences[np.abs(differences) <= _ROUNDING * values[0, MEASURES.index("mean_cost")]] = 0
+    needed = errors_needed(deviations[:, MEASURES.index("tail_regret")], freedom, rng) if freedom else None
+    tested = []
+    for rule, (differing, unproven), *rows in zip(rules, tallies, values, changes, deviations, strict=True):
+        figures = {
+            name: Figure(float(value), float(change), standard_error(terms))
+            for name, value, change, terms in zip(MEASURES, *rows, strict=True)
+        }
+        tail = figures["tail_regret"]
+        wins = needed is not None and tail.change + needed * tail.standard_error < 0
+        tested.append(
+            TestedRule(
+                **vars(rule),
+                **figures,
+                differing_trips=differing,
+                unproven_trips=unproven,
+                beats_mean_route=wins,
+            )
+        )
+    return tested, needed

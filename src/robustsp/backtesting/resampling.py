@@ -1,4 +1,9 @@
-"""The figures of a backtest, and how they vary when its days and trips are drawn anew."""
+"""The figures of a backtest, and their errors by the jackknife: each day and each trip is left out in turn.
+
+A bootstrap would not do: no draw is worse than the worst day seen, so it makes the tail's errors too small.
+"""
+
+import math
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,65 +11,70 @@ from numpy.typing import NDArray
 from robustsp._support.arrays import Floats
 
 MEASURES = ("mean_regret", "tail_regret", "max_regret", "mean_cost")
-TAIL = 0.1
-_DRAWS = 1000
-_CONFIDENCE = 0.95
+_TAIL = 0.1
+# More days than this are left out in groups, which bounds the work.
+_MOST_GROUPS = 200
+_CONFIDENCE, _DRAWS = 0.975, 50_000
 
 
-class Resampling:
-    """Column 0 of every array is the data as they are, and each other column is one draw.
+class Jackknife:
+    """Gathers the figures of all rules, trip by trip. Trips share days, so a day is left out of all."""
 
-    Trips share days, so a draw has one set of days for all of them.
+    def __init__(self, days: NDArray[np.intp]) -> None:
+        groups = min(int(days.max()) + 1, _MOST_GROUPS) if days.any() else 0
+        # A tail rests on a few days, so its error is far less certain than that of a mean.
+        self.freedom = max(groups / 4, 1) if groups else 0
+        # Which scenarios count: in column 0 all, and in each other one all but a day's.
+        self._kept = (days[:, None] % _MOST_GROUPS != np.arange(-1, groups)).astype(float)
+        self._sizes = self._kept.sum(axis=0)
+        self._trips: list[Floats] = []
+        self._sums = np.zeros(())
+
+    def figures(self, costs: Floats, least: Floats) -> Floats:
+        """A row for each of the `MEASURES` of a route with these costs: on all days, then without each."""
+        regrets = np.maximum(costs - least, 0)
+        order = np.argsort(-regrets)
+        falling, kept, tail = regrets[order], self._kept[order], np.maximum(_TAIL * self._sizes, 1)
+        in_tail = kept * np.clip(tail + 1 - kept.cumsum(axis=0), 0, 1)
+        means = np.array([falling, costs[order]]) @ kept / self._sizes
+        return np.array([means[0], falling @ in_tail / tail, falling[kept.argmax(axis=0)], means[1]])
+
+    def add_trip(self, figures: Floats) -> None:
+        """Take the `figures` of each rule's route."""
+        self._trips.append(figures[..., 0].copy())
+        self._sums = self._sums + figures
+
+    @property
+    def values(self) -> Floats:
+        """The means over the trips, by rule and measure."""
+        return np.asarray(self._sums[..., 0] / len(self._trips))
+
+    @property
+    def deviations(self) -> Floats:
+        """By rule and measure, a term for each day and trip. Their squares sum to the variance."""
+        trips = len(self._trips)
+        by_trip = (np.stack(self._trips, axis=-1) - self.values[..., None]) / max(trips - 1, 1)
+        by_day = self._sums[..., 1:] / trips
+        return np.concatenate([_spread(each) for each in (by_day, by_trip) if each.size], axis=-1)
+
+
+def _spread(left_out: Floats) -> Floats:
+    return np.asarray(
+        (left_out - left_out.mean(axis=-1, keepdims=True)) * math.sqrt(1 - 1 / left_out.shape[-1])
+    )
+
+
+def standard_error(deviations: Floats) -> float:
+    # Unlike a sum of squares, this neither overflows nor vanishes in any unit of cost.
+    return math.hypot(*deviations)
+
+
+def errors_needed(deviations: Floats, freedom: float, rng: np.random.Generator) -> float:
+    """By how many standard errors a rule must win, so that luck seldom lets any of them do so.
+
+    `deviations` has a row for each rule. Rules that choose alike vary alike, and so count as fewer.
+    The errors are estimates too, with so many degrees of `freedom`, as in Student's t.
     """
-
-    def __init__(self, days: NDArray[np.intp], trip_count: int, rng: np.random.Generator) -> None:
-        self.day_count = int(days.max()) + 1
-        self._scenario_weights = _weights(self.day_count, rng)[days]
-        self._sizes = self._scenario_weights.sum(axis=0)
-        self._trip_weights = _weights(trip_count, rng)
-        self._trip_weights /= self._trip_weights.sum(axis=0)
-
-    def share_of(self, trip: int, costs: Floats, least: Floats) -> Floats:
-        """What a route with these costs adds to each of the `MEASURES`, which are means over the trips."""
-        regrets, weights = np.maximum(costs - least, 0), self._scenario_weights
-        figures = np.zeros((len(MEASURES), _DRAWS + 1))
-        figures[0], figures[3] = regrets @ weights / self._sizes, costs @ weights / self._sizes
-        size = np.maximum(TAIL * self._sizes, 1)
-        room = size.copy()
-        for scenario in np.argsort(-regrets):
-            if not regrets[scenario] or not room.any():
-                break
-            taken = np.minimum(weights[scenario], room)
-            room -= taken
-            figures[1] += taken * regrets[scenario]
-            np.maximum(figures[2], (taken > 0) * regrets[scenario], out=figures[2])
-        figures[1] /= size
-        return np.asarray(figures * self._trip_weights[trip])
-
-
-def _weights(count: int, rng: np.random.Generator) -> Floats:
-    """How often each is drawn. With one draw fewer than there are, a mean's variance is not too low."""
-    drawn = rng.multinomial(max(count - 1, 1), np.full(count, 1 / count), _DRAWS)
-    return np.column_stack([np.ones(count), drawn.T])
-
-
-def standard_error(change: Floats) -> float:
-    # Scaled, so that no unit of cost makes the squares overflow or vanish.
-    scale = np.abs(change).max()
-    return float(scale * np.std(change[1:] / scale)) if scale else 0.0
-
-
-def errors_needed(changes: Floats, freedom: int, rng: np.random.Generator) -> float:
-    """By how many standard errors a rule must win, so that luck lets any of them do so one time in twenty.
-
-    `changes` has a row for each rule. Rules that choose alike vary alike, and so count as fewer.
-    """
-    draws = changes[:, 1:] - changes[:, 1:].mean(axis=1, keepdims=True)
-    errors = np.array([[standard_error(change)] for change in changes])
-    scaled = np.divide(draws, errors, out=np.zeros_like(draws), where=errors > 0)
-    # Either sign, since skew in a few days says little of its direction in truth.
-    luckiest = np.concatenate([scaled.max(axis=0), -scaled.min(axis=0)])
-    # The errors are estimates too, which widens the spread as in Student's t.
-    doubt = np.sqrt(rng.chisquare(freedom, (50, len(luckiest))) / freedom)
-    alone = rng.standard_normal(doubt.shape)
-    return float(max(np.quantile(luck / doubt, _CONFIDENCE) for luck in (luckiest, alone)))
+    units = np.array([row / error for row in deviations if (error := standard_error(row))] or [[1.0]])
+    luck = rng.multivariate_normal(np.zeros(len(units)), units @ units.T, _DRAWS).max(axis=1)
+    return float(np.quantile(luck / np.sqrt(rng.chisquare(freedom, _DRAWS) / freedom), _CONFIDENCE))

@@ -8,16 +8,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robustsp._support.arrays import Floats, Indices
+from robustsp._support.checks import checked_number
 from robustsp._support.messages import named
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph, assemble, parts_of
 from robustsp.io.intervals.observations import Observations
-from robustsp.io.intervals.percentiles import checked_shares, percentiles
+from robustsp.io.intervals.percentiles import percentiles
+from robustsp.io.options.group import as_list
 from robustsp.labels import NodeLabel
 from robustsp.methods.query import Limits
 from robustsp.methods.scenarios.observed import Observed
 from robustsp.result import Status
-from robustsp.scenario_solve import check_worst, solve_observed
+from robustsp.scenario_solve import solve_observed
 from robustsp.solve import solve
 
 
@@ -34,10 +36,13 @@ def checked_rules(pairs: Any, shares: Any) -> list[Rule]:
     """The mean route comes first."""
     rules = [Rule(name="mean route")]
     for pair in _listed(pairs, "try_percentiles", "[(10, 90)]"):
-        checked_shares(pair if pair is not None else ())
-        low, high = map(float, pair)
+        ends = [checked_number(end, "try_percentiles", 0, 100) for end in as_list(pair)]
+        if len(ends) != 2 or ends[0] > ends[1]:
+            raise InputError(f"{named('try_percentiles')} takes a low and a high one each time, not {pair!r}")
+        low, high = ends
         rules.append(Rule(name=f"percentiles {low:.10g} {high:.10g}", percentiles=(low, high)))
-    for share in map(check_worst, _listed(shares, "try_worst", "[0.25]")):
+    for given in _listed(shares, "try_worst", "[0.25]"):
+        share = checked_number(given, "try_worst", 0, 1)
         rules.append(Rule(name=f"worst {100 * share:.10g}%" if share else "worst 0", worst=share))
     if len(rules) == 1:
         raise InputError(f"{named('try_percentiles')} and {named('try_worst')} leave no rule to try")

@@ -41,7 +41,7 @@ def register(commands: Commands) -> None:
     add("--trips", type=int, metavar="N", help=f"so many random trips (default: {DEFAULT_TRIPS})")
     add("--pairs", metavar="FILE", help="or these: a table with the columns source and target")
     add("--pair-columns", type=_two_columns, metavar="S,T", help="its columns, by name or position")
-    add("--seed", type=int, default=0, metavar="N", help="for the days, trips and errors (default: 0)")
+    add("--seed", type=int, default=0, metavar="N", help="for the split and the trips (default: 0)")
     add = parser.add_argument_group("rules", "Each --try flag may be repeated.").add_argument
     add(
         "--try-percentiles",

@@ -18,7 +18,7 @@ _STYLES = {
     "max_regret": (RIVAL_COLOUR, "D"),
 }
 # Beyond so many per cent the axis is logarithmic, or one poor rule would hide the others.
-_LINEAR = 20
+_LINEAR = 10
 
 
 def plot_backtest(result: Backtest, ax: "Axes | None" = None) -> "Axes":
@@ -38,19 +38,17 @@ def plot_backtest(result: Backtest, ax: "Axes | None" = None) -> "Axes":
     axes.axvline(0, color=INK, linewidth=1, zorder=1)
     label = "change from the mean route, ± one standard error; lower is better"
     if is_relative:
-        if max(map(abs, axes.get_xlim())) > 5 * _LINEAR:
-            axes.set_xscale("symlog", linthresh=_LINEAR)
+        if max(map(abs, axes.get_xlim())) > 10 * _LINEAR:
+            axes.set_xscale("symlog", linthresh=_LINEAR, linscale=0.7)
             axes.autoscale_view()
             low, high = axes.get_xlim()
-            ticks = [-100, -50, -20, -10, 0, 10, 20, 50, *(10**power for power in range(2, 10))]
+            ticks = [-100, -30, -10, 0, 10, 30, *(10**power for power in range(2, 10))]
             axes.set_xticks([tick for tick in ticks if low <= tick <= high])
             label += f"\n(logarithmic beyond {_LINEAR}%)"
         axes.xaxis.set_major_formatter(lambda value, _: f"{value:+,g}%" if value else "0")
     axes.set_yticks(rows, [rule.name for rule in rules])
     axes.set(xlabel=label, ylim=(len(rules) - 0.5, -0.5))
-    verdict = (
-        f"Use {result.recommended}" if result.recommended else "No rule is recommended over the mean route"
-    )
+    verdict = f"Use {result.recommended}" if result.recommended else "No clear gain in the worst tenth"
     extent = f"{count(result.trip_count, 'trip')}, {count(result.test_count, 'unseen scenario')}"
     axes.set_title(f"{verdict} ({extent})", loc="left", pad=26, fontsize="medium", fontweight="bold")
     axes.tick_params(axis="y", length=0)
