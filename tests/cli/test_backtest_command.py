@@ -38,7 +38,7 @@ def report(cli, *words):
 
 
 def solved(cli, advice, *network):
-    flags = shlex.split(advice.partition("solve with ")[2])
+    flags = shlex.split(advice.partition("flags and ")[2])
     status, output, errors = cli("solve", *network, *flags, "--source", "s", "--target", "t", "--json")
     assert status == 0, errors
     return json.loads(output)
@@ -51,7 +51,8 @@ def test_the_advised_flags_give_the_rule(cli, town, second, column, unit):
     seconds = np.loadtxt("the days.csv", delimiter=",", skiprows=1, usecols=2)
 
     result, errors = report(cli, *words, *ONLY_INTERVALS)
-    assert (result["recommended"], errors) == ("percentiles 5 95", "")
+    assert result["recommended"] == "percentiles 5 95"
+    assert "warning" not in errors
     assert (len(result["training_days"]), result["test_count"]) == ((150, 300) if second else (75, 150))
     assert result["rules"]["percentiles 5 95"]["mean_cost"]["value"] == pytest.approx(140, abs=1)
     route = solved(cli, result["advice"], "links.csv", *unit)

@@ -121,4 +121,4 @@ def change_text(figure: Figure, base: float) -> str:
         return f"{figure.change:+.3g} ± {figure.standard_error:.2g}"
     change, error = 100 * figure.change / base, 100 * figure.standard_error / base
     decimals = min(max(1 - math.floor(math.log10(error or abs(change))), 0), 2)
-    return f"{change:+,.{decimals}f} ± {error:,.{decimals}f}%"
+    return f"{change:+z,.{decimals}f} ± {error:,.{decimals}f}%"

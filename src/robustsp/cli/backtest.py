@@ -18,6 +18,7 @@ from robustsp.cli.outputs import check_output
 from robustsp.cli.rule_flags import RuleFlags
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph
+from robustsp.io.intervals.observed_columns import UnnamedColumnsError
 from robustsp.io.scenarios import _as_array, dated_scenarios, graph_and_scenarios
 from robustsp.maps.figures import picture, picture_format
 from robustsp.maps.rules import plot_backtest
@@ -103,7 +104,7 @@ def _checked_options(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def _load(arguments: argparse.Namespace) -> tuple[IntervalGraph, Floats, Floats | None]:
     options, columns = _options(arguments), arguments.scenario_columns
-    grouping = arguments.scenario_key, getattr(arguments, "slot", None)
+    grouping = arguments.scenario_key, arguments.slot
     with warnings.catch_warnings():
         # Which percentiles to take is the very question.
         warnings.filterwarnings("ignore", "a typical arc has")
@@ -115,4 +116,7 @@ def _load(arguments: argparse.Namespace) -> tuple[IntervalGraph, Floats, Floats 
     # As for the scenarios, a unit that the network's own speeds took says nothing of these.
     is_ours = options.unused.speed_unit or options.given.observations or options.given.observed
     alike = replace(options, observed=columns, sheet=None, speed_unit=options.speed_unit if is_ours else None)
-    return graph, scenarios, _as_array(dated_scenarios(graph, arguments.test, alike, *grouping))
+    try:
+        return graph, scenarios, _as_array(dated_scenarios(graph, arguments.test, alike, *grouping))
+    except UnnamedColumnsError as doubt:
+        raise UnnamedColumnsError(doubt.header, "scenario_columns") from None

@@ -1,6 +1,7 @@
 """The flags that give `solve` a rule of a backtest, beside those that read the network."""
 
 import argparse
+import logging
 import shlex
 import warnings
 from dataclasses import dataclass, replace
@@ -35,7 +36,7 @@ class RuleFlags:
 
     def of_share(self, share: str) -> str:
         names = ("scenarios", "scenario_columns", "scenario_key", "slot")
-        given = {name: getattr(self.arguments, name, None) or [] for name in names}
+        given = {name: getattr(self.arguments, name) or [] for name in names}
         lists = {name: [value] if isinstance(value, str) else value for name, value in given.items()}
         return _sentence(lists, "--worst", share)
 
@@ -51,12 +52,17 @@ class RuleFlags:
             name: (getattr(self.arguments, name) or []) + new or None
             for name, new in self._as_observations.items()
         }
+        # All that this reading has to say was said by the first.
+        logger = logging.getLogger("robustsp")
+        was_disabled, logger.disabled = logger.disabled, True
         try:
             with warnings.catch_warnings(action="ignore"):
                 options = replace(_options(self.arguments), **joined, percentiles=pair)  # type: ignore[arg-type]
                 read = graph_from(self.arguments.network, options)
         except InputError as error:
             return str(error)
+        finally:
+            logger.disabled = was_disabled
         tested = with_percentiles(self.graph, np.asarray(self.scenarios), pair)
         if read.arc_count == tested.arc_count and np.allclose(
             [read.lower, read.upper], [tested.lower, tested.upper], rtol=1e-9, atol=0
@@ -67,4 +73,4 @@ class RuleFlags:
 
 def _sentence(flags: dict[str, list[str]], *last: str) -> str:
     words = [word for name, values in flags.items() for value in values for word in (flag(name), value)]
-    return f"solve with {shlex.join([*words, *last])}"
+    return f"solve with the network's flags and {shlex.join([*words, *last])}"
