@@ -68,6 +68,16 @@ def test_the_advised_flags_give_the_rule(cli, town, second, column, unit):
     assert solved(cli, result["advice"], "links.csv", *unit)["arcs"] == [0]
 
 
+def test_the_advice_repeats_nothing_that_the_networks_flags_say(cli, town):
+    Path("odd.csv").write_text(Path("the days.csv").read_text().replace("seconds,kph", "a,b"))
+    Path("later.csv").write_text(Path("later.csv").read_text().replace("seconds,kph", "a,b"))
+    network = ["links.csv", "--observations", "odd.csv", "--observed", "a"]
+    words = [*network, "--scenarios", "odd.csv", "--test", "later.csv", *ONLY_INTERVALS]
+    result, _ = report(cli, *words, "--pairs", "pairs.csv")
+    assert result["advice"].endswith("flags and --percentiles 5 95")
+    assert solved(cli, result["advice"], *network)["arcs"] == [1]
+
+
 def test_intervals_that_no_flags_give_are_not_advised(cli, town):
     words = [*town, "--scenario-columns", "seconds", "--slot", "1h", "--try-percentiles", 5, 95]
     result, errors = report(cli, *words, "--try-worst", 1)

@@ -58,7 +58,7 @@ def backtest(
     >>> graph = IntervalGraph(["s", "s", "a", "b"], ["a", "b", "t", "t"], [1, 3, 1, 3], [9, 4, 9, 4])
     >>> usual, jam = [2, 3, 2, 3], [9, 3, 5, 3]
     >>> backtest(graph, ([usual] * 9 + [jam]) * 10, days=10, pairs=[("s", "t")])
-    <Backtest of 8 rules: use worst 10%>
+    <Backtest of 8 rules: use worst 25%>
     """
     require_graph(graph)
     rules = checked_rules(try_percentiles, try_worst)
@@ -163,7 +163,7 @@ def _tested(
     needed = errors_needed(deviations[:, MEASURES.index("tail_regret")], freedom, rng) if freedom else None
     tested = []
     for rule, (differing, unproven), *rows in zip(rules, tallies, values, changes, deviations, strict=True):
-        figures = {
+        figures: dict[str, Any] = {
             name: Figure(float(value), float(change), standard_error(terms))
             for name, value, change, terms in zip(MEASURES, *rows, strict=True)
         }

@@ -16,7 +16,7 @@ from robustsp.io.intervals.observations import Observations
 from robustsp.io.intervals.percentiles import percentiles
 from robustsp.io.options.group import as_list
 from robustsp.labels import NodeLabel
-from robustsp.methods.query import Limits
+from robustsp.methods.progress import Limits
 from robustsp.methods.scenarios.observed import Observed
 from robustsp.result import Status
 from robustsp.scenario_solve import solve_observed

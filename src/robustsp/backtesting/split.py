@@ -65,7 +65,7 @@ def part_of(graph: IntervalGraph, scenarios: ArrayLike, days: Days, name: str) -
             raise InputError(f"{count(len(costs), 'scenario')} are no whole number of days of {days} each")
         return Part(costs, [f"day {row // days + 1}" for row in range(len(costs))])
     try:
-        listed = [] if isinstance(days, str) else list(map(_day, days))
+        listed = [] if isinstance(days, str | bool) else list(map(_day, days))
         is_sound = len(listed) == len(costs) and all(day == day for day in set(listed)) and None not in listed
     except TypeError:
         is_sound = False

@@ -117,6 +117,9 @@ def _load(arguments: argparse.Namespace) -> tuple[IntervalGraph, Floats, Floats 
     is_ours = options.unused.speed_unit or options.given.observations or options.given.observed
     alike = replace(options, observed=columns, sheet=None, speed_unit=options.speed_unit if is_ours else None)
     try:
-        return graph, scenarios, _as_array(dated_scenarios(graph, arguments.test, alike, *grouping))
+        test = dated_scenarios(graph, arguments.test, alike, *grouping)
     except UnnamedColumnsError as doubt:
-        raise UnnamedColumnsError(doubt.header, "scenario_columns") from None
+        if not (arguments.observations and arguments.observed):
+            raise UnnamedColumnsError(doubt.header, "scenario_columns") from None
+        test = dated_scenarios(graph, arguments.test, replace(alike, observed=arguments.observed), *grouping)
+    return graph, scenarios, _as_array(test)
