@@ -132,7 +132,8 @@ cdef class Passes:
         cdef const Span* matrix
         self.open_moves.clear()
         for i in range(first[stage], first[stage + 1]):
-            move = i if backward else self.graph.move_into[i]
+            # A backward pass mirrors a forward one, also in the order that decides among ties.
+            move = first[stage] + first[stage + 1] - 1 - i if backward else self.graph.move_into[i]
             shelf = &self.present.shelves[self.start_of(move)]
             if shelf.least + self.flow.price[move] < limit and not self.barred[move]:
                 self.open_moves.push_back(move)
