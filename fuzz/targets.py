@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from robustsp import read_graph, read_scenarios, write_graph
+from robustsp.batch.pair_columns import Choices
 from robustsp.batch.pairs import open_pairs
 from robustsp.batch.table import BatchTable, fingerprint
 
@@ -57,9 +58,17 @@ def observations() -> Target:
         nested,
         b'[{"link": "A", "time": 1}]',
         b"home,park,1,2\n",
+        b'{"link": "A", "timestamp": "2026-03-02 07:00", "time": 1, "n": 2}\n'
+        b'{"link": "B", "timestamp": "2026-03-02 08:00", "time": 3, "n": 0}\n',
+        b"1,2,6,,x\n2,3,0\n",
+        b"way_id,direction,speed\n10,forward,6\n",
     ], [
         reading(LINKS, observations=FUZZED, unobserved="zero"),
         reading(LINKS, observations=FUZZED, unobserved="close", speed_unit="mph"),
+        reading(LINKS, observations=FUZZED, unobserved="close", during="Mon-Fri 07:00-09:00", where="n>0"),
+        reading(
+            FIXTURES / "cases" / "roads.osm", observations=FUZZED, unobserved="weight", speed_unit="km/h"
+        ),
     ]
 
 
@@ -155,19 +164,22 @@ def sheet() -> Target:
 
 
 def batch() -> Target:
-    graph = read_graph(ROOT / "examples" / "commute.csv")
+    graph = read_graph(ROOT / "examples" / "commute.csv", nodes=ROOT / "examples" / "commute-nodes.csv")
     mark = fingerprint(graph, "auto", None, 0.0)
 
-    def pairs(content: bytes) -> list[Any]:
-        with open_pairs(io.BytesIO(content), graph, None, None) as found:
+    def pairs(choices: Choices, content: bytes) -> list[Any]:
+        with open_pairs(io.BytesIO(content), graph, choices, None) as found:
             return list(found)
 
-    trips = pairs(TRIPS.read_bytes())
+    trips = pairs(Choices(), TRIPS.read_bytes())
 
     def resume(content: bytes) -> None:
-        BatchTable(io.BytesIO(content), "the table", mark).resume(trips)
+        BatchTable(io.BytesIO(content), "the table", mark, ["source", "target"]).resume(trips)
 
-    return [TRIPS.read_bytes(), (FIXTURES / "batch-0.1.csv").read_bytes()], [pairs, resume]
+    files = [TRIPS, TRIPS.with_name("trip-places.csv"), FIXTURES / "batch-0.1.csv"]
+    places = [b"id;from;to_x;to_y\n=1;home;9,205;48,708\n2;work;;\n", b"t1,48.7,9.1,9.205,48.708\n"]
+    choices = [Choices(), Choices(keep=["1"]), Choices(places=["2", "3", "4", "5"], keep=["1.."])]
+    return [*map(Path.read_bytes, files), *places], [*(partial(pairs, each) for each in choices), resume]
 
 
 def _workbook() -> bytes:

@@ -12,12 +12,13 @@ from batches import rows_of, wait_until
 from reference import EXAMPLE, grid
 
 import robustsp
-from robustsp.batch.table import HEADER, fingerprint, open_table
+from robustsp.batch.table import fingerprint, open_table
 from robustsp.io.tables.escaping import unescape_cell
 
 TRIPS = EXAMPLE.with_name("trips.csv")
 # Written by the first release. Never regenerate it: every later release must resume it.
 RELEASED = Path(__file__).parents[1] / "fixtures" / "batch-0.1.csv"
+HEADER = RELEASED.read_bytes().splitlines(keepends=True)[0]
 
 
 @pytest.fixture(autouse=True)
@@ -64,10 +65,10 @@ def test_a_table_cut_at_any_byte_is_completed():
     outcomes = list(robustsp.solve_many(graph, pairs))
 
     def complete():
-        with open_table("out.csv", "x0", pairs, resume=True, overwrite=False) as table:
+        with open_table("out.csv", "x0", ["source", "target"], pairs, resume=True, overwrite=False) as table:
             kept = table.statuses.total()
-            for outcome in outcomes[kept:]:
-                table.append(outcome)
+            for pair, outcome in zip(pairs[kept:], outcomes[kept:], strict=True):
+                table.append(pair, outcome)
         return kept, Path("out.csv").read_bytes()
 
     _, whole = complete()
@@ -149,7 +150,7 @@ def test_an_existing_file_is_replaced_only_when_asked(batch):
 @pytest.mark.skipif(sys.platform == "win32", reason="POSIX locks")
 @pytest.mark.parametrize("flag", ["--resume", "--overwrite"])
 def test_two_runs_cannot_write_one_file(batch, flag):
-    with open_table("out.csv", "x0", [], resume=False, overwrite=False):
+    with open_table("out.csv", "x0", ["source", "target"], [], resume=False, overwrite=False):
         assert "another batch is still writing" in batch(EXAMPLE, TRIPS, "-o", "out.csv", flag)[2]
     assert Path("out.csv").read_bytes() == HEADER
 

@@ -45,6 +45,15 @@ def residents(client):
     )
 
 
+def test_scenarios_and_places_reach_the_cluster(client):
+    graph = robustsp.read_graph(EXAMPLE, nodes=EXAMPLE.with_name("commute-nodes.csv"))
+    days = robustsp.read_scenarios(graph, EXAMPLE.with_name("commute-days.csv"))
+    pairs = [("home", "work"), ((48.692, 9.119), "work"), ("work", "home")]
+    found = list(robustsp.solve_many(graph, pairs, client=client, scenarios=days, worst=0.4))
+    assert answers(found) == answers(robustsp.solve_many(graph, pairs, scenarios=days, worst=0.4))
+    assert found[1].regret == robustsp.solve_scenarios(graph, "ramp", "work", days, worst=0.4).regret
+
+
 def test_each_worker_keeps_one_graph_and_pairs_go_in_chunks(client, monkeypatch):
     chunks, submit = [], client.submit
 

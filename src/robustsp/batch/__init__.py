@@ -1,6 +1,6 @@
 """Many trips on one network: in this process, in worker processes or on a Dask cluster."""
 
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
@@ -23,7 +23,7 @@ __all__ = ["Outcome", "solve_many"]
 
 def solve_many(
     graph: IntervalGraph,
-    pairs: Iterable[Iterable[NodeLabel]],
+    pairs: Iterable[Iterable[NodeLabel | Sequence[float]]],
     workers: int = 1,
     *,
     method: Method = "auto",
@@ -41,6 +41,9 @@ def solve_many(
     `gap` and `memory_limit` are as for `solve`, for each pair. An unknown or unreachable pair
     gets an outcome that says so. With `scenarios`, each pair is solved as by `solve_scenarios`,
     and `worst` is 0.25 unless it is given.
+
+    An end may be a place, (latitude, longitude), which is snapped as by `snap`; a frame may have
+    columns such as source_lat and source_lon. One warning sums up the snaps that are suspicious.
 
     >>> graph = IntervalGraph(["s", "s", "a", "b"], ["a", "b", "t", "t"], [1, 3, 1, 3], [9, 4, 9, 4])
     >>> [(each.status, each.regret) for each in solve_many(graph, [("s", "t"), ("t", "s")])]

@@ -3,59 +3,133 @@
 import json
 import tempfile
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import IO
+from itertools import islice
+from typing import IO, Any
 
 from robustsp._support.messages import warn
-from robustsp.errors import InputError
+from robustsp.batch.pair_columns import Choices, end_columns, kept_columns
+from robustsp.batch.place_columns import EndColumns, PlaceColumns, usual_places
+from robustsp.batch.places import ROLES, Place, Places
+from robustsp.batch.trips import Trip
+from robustsp.errors import InputError, NoPathError
 from robustsp.graph import IntervalGraph, parts_of
 from robustsp.io.options import Options
-from robustsp.io.tables.column_names import USUAL, Header
+from robustsp.io.tables.column_names import Header
 from robustsp.io.tables.escaping import unescape_cell
-from robustsp.io.tables.numbers import is_number, without_decimals
+from robustsp.io.tables.header_detection import Rows
+from robustsp.io.tables.numbers import is_number, parse, without_decimals
 from robustsp.io.tables.reading import open_rows
 from robustsp.labels import NodeLabel
 
 
 @dataclass(frozen=True)
 class Pairs:
-    """Each iteration starts again from the first pair, and ends any earlier one."""
+    """For each pair, the cells with which its row of the output starts: those of these `columns`.
+
+    Each iteration starts again from the first pair, and ends any earlier one.
+    """
 
     spool: IO[str]
     count: int
+    columns: list[str]
 
-    def __iter__(self) -> Iterator[tuple[NodeLabel, NodeLabel]]:
+    def __iter__(self) -> Iterator[list[Any]]:
+        return (cells for cells, _ in self.unsolved(0))
+
+    def unsolved(self, done: int) -> Iterator[tuple[list[Any], Any]]:
+        """The cells of each later pair, and the pair as `solve_many` takes it."""
         self.spool.seek(0)
-        return ((source, target) for source, target in map(json.loads, self.spool))
+        at = self.columns.index("source")
+        for cells, fault in map(json.loads, islice(self.spool, done, None)):
+            source, target = cells[at : at + 2]
+            if fault:
+                message, is_cut_off = fault
+                yield cells, Trip(source, target, (NoPathError if is_cut_off else InputError)(message))
+            else:
+                yield cells, (source, target)
 
 
 @contextmanager
 def open_pairs(
-    path: str | IO[bytes], graph: IntervalGraph, columns: tuple[str, str] | None, encoding: str | None
+    path: str | IO[bytes], graph: IntervalGraph, choices: Choices, encoding: str | None
 ) -> Iterator[Pairs]:
     # The copy lets a pipe be counted, and keeps a long run safe from edits to the file.
     with tempfile.TemporaryFile("w+", encoding="ascii") as spool:
-        count = 0
         options = Options(encoding=encoding)
-        options.expect_columns(columns)
+        options.expect_columns([*(choices.nodes or choices.places or ()), *(choices.keep or ())])
         with open_rows(path, options) as rows:
-            header, width = rows.header, len(rows.header.names)
-            chosen = _columns(header, columns)
-            _check_is_no_pair(header, chosen, graph)
-            for line, cells in rows:
-                if any(cells[width:]):
-                    raise InputError(
-                        f"{header.source}, line {line}: {len(cells)} cells, but the table has {width} columns"
-                    )
-                cells += [""] * (width - len(cells))
-                pair = [_label(graph, unescape_cell(cells[column])) for column in chosen]
-                if not (count or header.present):
-                    _warn_if_header(pair, graph, f"{header.source}, line {line}")
-                print(json.dumps(pair), file=spool)
-                count += 1
-        yield Pairs(spool, count)
+            pairs = _copy(rows, graph, choices, spool)
+        yield pairs
+
+
+def _copy(rows: Rows, graph: IntervalGraph, choices: Choices, spool: IO[str]) -> Pairs:
+    header, width = rows.header, len(rows.header.names)
+    chosen = end_columns(header, choices)
+    nodes = [column for column in chosen if isinstance(column, int)]
+    places = Places(graph) if len(nodes) < 2 else None
+    own = [*ROLES, *(f"{role}_metres" for role in ROLES if places)]
+    kept = kept_columns(header, choices, own)
+    if not places:
+        _check_is_no_pair(header, nodes, graph)
+    count, has_unknown = 0, False
+    for line, cells in rows:
+        where = f"{header.source}, line {line}"
+        if any(cells[width:]):
+            raise InputError(f"{where}: {len(cells)} cells, but the table has {width} columns")
+        cells = [*map(unescape_cell, cells), *[""] * (width - len(cells))]
+        if places:
+            ends = [_end(cells, columns, graph, places, header, where) for columns in chosen]
+            pair, fault = _snapped(ends, places, where)
+        else:
+            pair, fault = [_label(graph, cells[column]) for column in nodes], None
+            has_unknown = has_unknown or not all(label in graph for label in pair)
+            if not (count or header.present):
+                _warn_if_header(pair, graph, where)
+        print(json.dumps([[*(cells[column] for column in kept.values()), *pair], fault]), file=spool)
+        count += 1
+    if places:
+        places.warn_of_doubts()
+    elif has_unknown and not choices.nodes:
+        _warn_if_places(header, nodes)
+    return Pairs(spool, count, [*kept, *own])
+
+
+def _end(
+    cells: list[str], columns: EndColumns, graph: IntervalGraph, places: Places, header: Header, where: str
+) -> NodeLabel | Place:
+    if not isinstance(columns, PlaceColumns):
+        return _label(graph, cells[columns])
+    y, x = (_coordinate(cells[column], header, column, where) for column in columns[:2])
+    place = Place(y, x) if columns.are_degrees else places.from_plane(y, x)
+    if abs(place.latitude) > 90 or abs(place.longitude) > 180:
+        given = " and ".join(f"{cells[column]!r} in {header.describe(column)}" for column in columns[:2])
+        hint = "; are they the wrong way round?" * (abs(x) <= 90 and abs(y) <= 180)
+        raise InputError(
+            f"{where}: {given} are not a latitude from -90 to 90 and a longitude from -180 to 180{hint}"
+        )
+    return place
+
+
+def _coordinate(text: str, header: Header, column: int, where: str) -> float:
+    # Degrees have no thousands, so 9.100 and 9,100 are both 9.1.
+    value = parse(text.replace("\N{MINUS SIGN}", "-").removesuffix("°"), ".," if "." in text else ",.")
+    if value is None:
+        raise InputError(f"{where}: {text!r} in {header.describe(column)} is not a coordinate like -48.7758")
+    return value
+
+
+def _snapped(ends: list[Any], places: Places, where: str) -> tuple[list[Any], tuple[str, bool] | None]:
+    """Two nodes and two distances; and if there are none, why, and whether that is for lack of a path."""
+    try:
+        snaps = places.snap(ends, where)
+    except (InputError, NoPathError) as error:
+        nodes = ["" if isinstance(end, Place) else end for end in ends]
+        return [*nodes, "", ""], (str(error), isinstance(error, NoPathError))
+    metres = [f"{to.metres:.1f}" * isinstance(end, Place) for end, to in zip(ends, snaps, strict=True)]
+    return [snaps[0].node, snaps[1].node, *metres], None
 
 
 def _label(graph: IntervalGraph, text: str) -> NodeLabel:
@@ -69,24 +143,6 @@ def _label(graph: IntervalGraph, text: str) -> NodeLabel:
 
     return next(
         (label for label in map(parts_of(graph).labels.as_typed, spellings()) if label in graph), text
-    )
-
-
-def _columns(header: Header, choices: tuple[str, str] | None) -> list[int]:
-    if choices:
-        found = [column for column in map(header.lookup, choices) if column is not None]
-        if len(set(found)) < 2:
-            raise header.error(f"--pair-columns must name two different columns, not {','.join(choices)}")
-        return found
-    # Its errors advise the flags for a network's columns.
-    with suppress(InputError):
-        if found := header.find_pair(("tail", "head")):
-            return found
-    # With a header such as trip,origin, a column is missing.
-    if len(header.names) == 2 and not header.matching(USUAL["tail"] | USUAL["head"] | USUAL["id"]):
-        return [0, 1]
-    raise header.error(
-        "cannot tell which columns hold the pairs; head them source and target, or give --pair-columns"
     )
 
 
@@ -106,3 +162,12 @@ def _warn_if_header(pair: list[NodeLabel], graph: IntervalGraph, place: str) -> 
             f"{place}: neither {pair[0]!r} nor {pair[1]!r} is a node; if they head the columns, "
             "give them to --pair-columns, the source first"
         )
+
+
+def _warn_if_places(header: Header, nodes: Sequence[int]) -> None:
+    with suppress(InputError):
+        if usual_places(header, ""):
+            warn(
+                f"{header.source}: the pairs are read from {' and '.join(map(header.describe, nodes))}, "
+                "where some are no nodes; to use its coordinates instead, give --place-columns"
+            )

@@ -10,7 +10,7 @@ import json
 import os
 import sys
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import IO
 
@@ -21,13 +21,12 @@ from robustsp.batch.outcome import Outcome
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph, parts_of
 from robustsp.io.tables.escaping import escape_cell
-from robustsp.labels import NodeLabel
 
-HEADER = (
-    b"source,target,status,regret,lower_bound,best_case_cost,worst_case_cost,seconds,nodes,arcs,"
-    b"message,fingerprint\n"
+# They follow the columns that say which trip a row is for.
+RESULT_COLUMNS = (
+    *("status", "regret", "lower_bound", "best_case_cost", "worst_case_cost", "seconds"),
+    *("nodes", "arcs", "message", "fingerprint"),
 )
-_COLUMNS = HEADER.decode().strip().split(",")
 _ARCS_AT_A_TIME = 2**16
 
 
@@ -58,38 +57,39 @@ def scenario_method(scenarios: Floats, worst: float) -> str:
 class BatchTable:
     """An open table, and how many of its rows have each status."""
 
-    def __init__(self, file: IO[bytes], name: str, mark: str) -> None:
+    def __init__(self, file: IO[bytes], name: str, mark: str, columns: Sequence[str]) -> None:
+        """`columns` are those that come before the result's, and say which trip a row is for."""
         self.statuses: Counter[str] = Counter()
-        self._file, self._name, self._mark = file, name, mark
+        self._file, self._name, self._mark, self._columns = file, name, mark, columns
+        self._header = _start(columns) + _cells(RESULT_COLUMNS) + b"\n"
 
     def begin(self) -> None:
-        self._write(HEADER)
+        self._write(self._header)
 
-    def append(self, outcome: Outcome) -> None:
+    def append(self, trip: Sequence[object], outcome: Outcome) -> None:
         row = outcome.to_dict() | {"fingerprint": self._mark}
-        for name in ("source", "target", "message"):
-            row[name] = "" if row[name] is None else escape_cell(row[name])
+        row["message"] = escape_cell(row["message"] or "")
         if outcome.result:
             row["seconds"] = f"{row['seconds']:.6f}"
             for name in ("nodes", "arcs"):
                 row[name] = json.dumps(row[name], ensure_ascii=False, separators=(",", ":"))
-        self._write(_cells(row[name] for name in _COLUMNS) + b"\n")
+        self._write(_start(trip) + _cells(row[name] for name in RESULT_COLUMNS) + b"\n")
         self.statuses[outcome.status] += 1
 
-    def resume(self, pairs: Iterable[tuple[NodeLabel, NodeLabel]]) -> None:
+    def resume(self, pairs: Iterable[Sequence[object]]) -> None:
         """Check each row against its pair, and cut off a last row that was left unfinished."""
-        header = self._file.readline(len(HEADER))
-        if not HEADER.startswith(header):
-            raise self._refusal("it does not start with the header that batch writes")
-        end = len(header) if header == HEADER else 0
+        header = self._file.read(len(self._header))
+        if not self._header.startswith(header):
+            raise self._refusal(self._other_header())
+        end = len(header) if header == self._header else 0
         pairs = iter(pairs)
         for number, record in enumerate(_records(self._file), 1):
             if (pair := next(pairs, None)) is None:
                 raise self._refusal(f"it has more rows than the {number - 1:,} pairs")
-            start = _cells(map(escape_cell, pair)) + b","
+            start = _start(pair)
             # A power cut can leave zeros in place of the last bytes.
             if not (record.startswith(start) or start.startswith(record.rstrip(b"\0"))):
-                raise self._refusal(f"its row {number:,} is not for the pair {pair[0]!r}, {pair[1]!r}")
+                raise self._refusal(f"its row {number:,} is not for {self._describe(pair)}")
             ending = f",{self._mark}\n".encode()
             if _is_whole(record) and record.endswith(ending):
                 self.statuses[record[len(start) :].partition(b",")[0].decode(errors="replace")] += 1
@@ -106,6 +106,22 @@ class BatchTable:
         if not end:
             self.begin()
 
+    def _other_header(self) -> str:
+        self._file.seek(0)
+        theirs, found, _ = self._file.readline(2**16).partition(b"," + _cells(RESULT_COLUMNS) + b"\n")
+        if not found:
+            return "it does not start with the header that batch writes"
+        return (
+            f"its columns start with {theirs.decode(errors='replace')}, and this run's with "
+            f"{','.join(self._columns)}, so --keep or the kind of pairs has changed"
+        )
+
+    def _describe(self, pair: Sequence[object]) -> str:
+        if len(pair) == 2:
+            return f"the pair {pair[0]!r}, {pair[1]!r}"
+        cells = ", ".join(f"{name} {cell!r}" for name, cell in zip(self._columns, pair, strict=True))
+        return f"the trip with {cells}"
+
     def _write(self, record: bytes) -> None:
         self._file.write(record)
         self._file.flush()
@@ -118,7 +134,8 @@ class BatchTable:
 def open_table(
     path: str,
     mark: str,
-    pairs: Iterable[tuple[NodeLabel, NodeLabel]],
+    columns: Sequence[str],
+    pairs: Iterable[Sequence[object]],
     *,
     resume: bool,
     overwrite: bool,
@@ -131,7 +148,7 @@ def open_table(
         raise InputError(f"cannot write {path}: {error.strerror or error}") from error
     with file:
         _lock(file, path)
-        table = BatchTable(file, path, mark)
+        table = BatchTable(file, path, mark, columns)
         if resume:
             table.resume(pairs)
         else:
@@ -151,6 +168,10 @@ def _lock(file: IO[bytes], path: str) -> None:
                 fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
                 raise InputError(f"another batch is still writing {path}") from None
+
+
+def _start(trip: Sequence[object]) -> bytes:
+    return _cells(map(escape_cell, trip)) + b","
 
 
 def _cells(values: Iterable[object]) -> bytes:

@@ -3,12 +3,13 @@
 import argparse
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
-from itertools import islice
+from itertools import tee
 
 from robustsp._support.text import count
 from robustsp.batch import Outcome, solve_many
+from robustsp.batch.pair_columns import Choices
 from robustsp.batch.pairs import Pairs, open_pairs
 from robustsp.batch.table import BatchTable, fingerprint, open_table, scenario_method
 from robustsp.cli.messages import say
@@ -42,14 +43,31 @@ def register(commands: Commands) -> None:
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--workers", type=_workers, metavar="N", help="processes (default: one for each core)")
     where.add_argument("--scheduler", metavar="ADDRESS", help="solve on this Dask cluster instead")
-    parser.add_argument(
+    ends = parser.add_mutually_exclusive_group()
+    ends.add_argument(
         "--pair-columns", type=_two_columns, metavar="S,T", help="the columns of PAIRS, by name or position"
+    )
+    ends.add_argument(
+        "--place-columns",
+        type=_four_columns,
+        metavar="LAT,LON,LAT,LON",
+        help="or the columns with the places of the source and the target",
+    )
+    parser.add_argument(
+        "--keep",
+        action="append",
+        metavar="COLS",
+        help="columns of PAIRS to copy, such as a trip id; may be repeated",
     )
     add_worst_argument(parser, WORST_HELP)
     add_scenario_arguments(parser)
     add_solver_arguments(parser)
     add_network_arguments(parser)
-    parser.add_argument("pairs", metavar="PAIRS", help="a table with the columns source and target")
+    parser.add_argument(
+        "pairs",
+        metavar="PAIRS",
+        help="a table with the columns source and target, or source_lat, source_lon and so on",
+    )
     parser.set_defaults(run=run)
 
 
@@ -65,18 +83,19 @@ def run(arguments: argparse.Namespace) -> None:
         else:
             where = {"workers": arguments.workers or _cores()}
         graph, scenarios = load_with_scenarios(arguments)
-        pairs = stack.enter_context(
-            open_pairs(arguments.pairs, graph, arguments.pair_columns, arguments.encoding)
-        )
+        choices = Choices(arguments.pair_columns, arguments.place_columns, arguments.keep)
+        pairs = stack.enter_context(open_pairs(arguments.pairs, graph, choices, arguments.encoding))
         method = arguments.method
         if scenarios is not None:
             options |= {"scenarios": scenarios, "worst": worst}
             method = scenario_method(scenarios, worst)
         mark = fingerprint(graph, method, arguments.time_limit, arguments.gap)
         table = stack.enter_context(_table(arguments, mark, pairs))
-        outcomes = solve_many(graph, islice(pairs, table.statuses.total(), None), **where, **options)
+        to_solve, to_write = tee(pairs.unsolved(table.statuses.total()))
+        outcomes = solve_many(graph, (pair for _, pair in to_solve), **where, **options)
         try:
-            _fill(table, stack.enter_context(closing(outcomes)), pairs.count, arguments)
+            stack.enter_context(closing(outcomes))
+            _fill(table, outcomes, (cells for cells, _ in to_write), pairs.count, arguments)
         except BaseException:
             if arguments.output:
                 done = f"{table.statuses.total():,} of {count(pairs.count, 'pair')}"
@@ -104,14 +123,25 @@ def _check_output(arguments: argparse.Namespace) -> None:
 def _table(arguments: argparse.Namespace, mark: str, pairs: Pairs) -> AbstractContextManager[BatchTable]:
     if arguments.output:
         return open_table(
-            arguments.output, mark, pairs, resume=arguments.resume, overwrite=arguments.overwrite
+            arguments.output,
+            mark,
+            pairs.columns,
+            pairs,
+            resume=arguments.resume,
+            overwrite=arguments.overwrite,
         )
-    table = BatchTable(sys.stdout.buffer, "standard output", mark)
+    table = BatchTable(sys.stdout.buffer, "standard output", mark, pairs.columns)
     table.begin()
     return nullcontext(table)
 
 
-def _fill(table: BatchTable, outcomes: Iterator[Outcome], total: int, arguments: argparse.Namespace) -> None:
+def _fill(
+    table: BatchTable,
+    outcomes: Iterator[Outcome],
+    trips: Iterator[Sequence[object]],
+    total: int,
+    arguments: argparse.Namespace,
+) -> None:
     if sys.stderr.isatty() and (arguments.output or not sys.stdout.isatty()):
         from tqdm import tqdm
 
@@ -121,7 +151,7 @@ def _fill(table: BatchTable, outcomes: Iterator[Outcome], total: int, arguments:
             outcomes, total=total, initial=done, unit=" pairs", smoothing=0, miniters=1, leave=False
         )
     for outcome in outcomes:
-        table.append(outcome)
+        table.append(next(trips), outcome)
 
 
 def _cores() -> int:
@@ -141,3 +171,11 @@ def _two_columns(text: str) -> tuple[str, str]:
         )
     source, target = text.split(",")
     return source, target
+
+
+def _four_columns(text: str) -> list[str]:
+    if text.count(",") != 3:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not four columns; write them like from_lat,from_lon,to_lat,to_lon or 2,3,4,5"
+        )
+    return text.split(",")

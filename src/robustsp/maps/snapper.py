@@ -52,6 +52,11 @@ class Snapper:
             return start, end
         return nearest_joined(self._parts, source_at, target_at, source, target)
 
+    def seems_swapped(self, place: tuple[float, float], metres: float) -> bool:
+        """Whether a place this far from its node would be much nearer to one as (longitude, latitude)."""
+        nodes = self._indexes["source"].nearest(place)
+        return abs(place[1]) <= 90 and bool((metres_between(place, self._points[nodes]) < metres / 10).any())
+
     def _nearest(self, role: str, label: NodeLabel | None, place: object) -> Snap | None:
         """None unless the hub is joined to it."""
         if (label is None) == (place is None):

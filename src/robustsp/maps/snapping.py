@@ -18,7 +18,7 @@ from robustsp.labels import NodeLabel
 from robustsp.maps.geography import require_geographic
 from robustsp.parts.network import SearchNetwork
 
-_FAR_METRES = 1000
+FAR_METRES = 1000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,7 +57,7 @@ def doubts(source: Snap, target: Snap) -> list[str]:
         f"the {role} is {end.metres / 1000:,.1f} km from its node {end.node!r}; "
         "the place may be outside the network, or in a part that is cut off"
         for role, end in (("source", source), ("target", target))
-        if end.metres > _FAR_METRES
+        if end.metres > FAR_METRES
     ]
     is_one = source.node == target.node
     return found + [f"both ends land on node {source.node!r}, so the route is empty"] * is_one

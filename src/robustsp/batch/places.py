@@ -1,0 +1,83 @@
+"""The ends of a batch that are places: put in degrees, snapped, and their doubts summed up."""
+
+import math
+from collections import Counter
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from robustsp._support.messages import warn
+from robustsp._support.text import count
+from robustsp.errors import InputError
+from robustsp.graph import IntervalGraph, parts_of
+from robustsp.maps.geography import in_degrees
+from robustsp.maps.snapper import Snapper
+from robustsp.maps.snapping import FAR_METRES, Snap, doubts
+
+ROLES = ("source", "target")
+
+
+class Place(NamedTuple):
+    """Either number is NaN where it is missing."""
+
+    latitude: float
+    longitude: float
+
+
+class Places:
+    """Snaps one batch's trips, and counts those that are suspicious."""
+
+    def __init__(self, graph: IntervalGraph) -> None:
+        self._snapper, self._parts = Snapper(graph), parts_of(graph)
+        self._doubted: Counter[str] = Counter()
+        self._first_doubt = ""
+
+    def from_plane(self, y: float, x: float) -> Place:
+        """An x and a y are in a projected network's own system, unless they look like degrees."""
+        if self._extent is not None and math.isfinite(x + y):
+            low, high = self._extent
+            if abs(x) > 180 or abs(y) > 90 or ((low <= (x, y)) & (high >= (x, y))).all():
+                x, y = in_degrees(self._parts, np.array([[x, y]]), "snapping to a place")[0].tolist()
+        return Place(y, x)
+
+    @cached_property
+    def _extent(self) -> tuple[Any, Any] | None:
+        points = self._parts.geometry.coordinates
+        if points is None or not self._parts.geometry.is_projected:
+            return None
+        return np.nanmin(points, axis=0) - FAR_METRES, np.nanmax(points, axis=0) + FAR_METRES
+
+    def snap(self, ends: list[Any], where: str) -> tuple[Snap, Snap]:
+        """Each end is a `Place` or a node."""
+        given: dict[str, Any] = {}
+        for role, end in zip(ROLES, ends, strict=True):
+            if not isinstance(end, Place):
+                given[role] = end
+            elif any(map(math.isnan, end)):
+                raise InputError(f"the {role} lacks a coordinate")
+            else:
+                given[f"{role}_at"] = tuple(end)
+        snaps = self._snapper.snap(**given)
+        if found := doubts(*snaps):
+            self._first_doubt = self._first_doubt or f"{where}: {found[0]}"
+            far = [(end, to) for end, to in zip(ends, snaps, strict=True) if to.metres > FAR_METRES]
+            self._doubted.update(
+                far=bool(far),
+                swapped=any(self._snapper.seems_swapped(end, to.metres) for end, to in far),
+                empty=snaps[0].node == snaps[1].node,
+            )
+        return snaps
+
+    def warn_of_doubts(self) -> None:
+        kinds = {
+            "far": f"with a place over {FAR_METRES / 1000:g} km from its node",
+            "swapped": "whose latitude and longitude seem the wrong way round",
+            "empty": "with both ends on one node",
+        }
+        tally = [
+            f"{count(trips, 'trip')} {text}" for kind, text in kinds.items() if (trips := self._doubted[kind])
+        ]
+        self._doubted.clear()
+        if tally:
+            warn(f"{', '.join(tally)}. The first is {self._first_doubt}")
