@@ -104,8 +104,8 @@ def test_x_and_y_may_be_in_the_networks_projection(batch):
 
 
 def test_one_warning_sums_up_the_doubts(batch):
-    rows = "a,48.7,9.1,48.708,9.205\nb,9.1,48.7,48.708,9.205\nc,48.6,9.1,48.708,9.205\nd,48.692,9.118,48.692,9.118"
-    status, _, errors = batch(HEAD + rows)
+    rows = "a,48.7,9.1,48.708,9.205\nb,9.1,48.7,48.708,9.205\nc,48.6,9.1,48.708,9.205\n"
+    status, _, errors = batch(HEAD + rows + "d,48.692,9.118,48.692,9.118")
     assert (status, errors.count("warning")) == (0, 1)
     assert "2 trips with a place over 1 km from its node, 1 trip whose latitude and longitude seem" in errors
     assert "1 trip with both ends on one node. The first is pairs.csv, line 3: the source is" in errors

@@ -109,7 +109,7 @@ class BatchTable:
     def _other_header(self) -> str:
         self._file.seek(0)
         theirs, found, _ = self._file.readline(2**16).partition(b"," + _cells(RESULT_COLUMNS) + b"\n")
-        if not found:
+        if not found or b"source,target" not in theirs:
             return "it does not start with the header that batch writes"
         return (
             f"its columns start with {theirs.decode(errors='replace')}, and this run's with "
