@@ -89,6 +89,12 @@ def test_bad_trips_are_refused_before_anything_is_written(batch, text, words, me
     assert message in errors
 
 
+def test_a_header_alone_is_no_trips(batch):
+    status, output, _ = batch(HEAD, "--keep", "id")
+    assert (status, rows_of(output)) == (0, [])
+    assert output.startswith("id,source,target,source_metres,target_metres,status,")
+
+
 def test_places_need_a_network_with_coordinates(batch):
     assert "give a table of them with --nodes" in batch(TRIPS, nodes=None)[2]
 
@@ -108,7 +114,7 @@ def test_one_warning_sums_up_the_doubts(batch):
     status, _, errors = batch(HEAD + rows + "d,48.692,9.118,48.692,9.118")
     assert (status, errors.count("warning")) == (0, 1)
     assert "2 trips with a place over 1 km from its node, 1 trip whose latitude and longitude seem" in errors
-    assert "1 trip with both ends on one node. The first is pairs.csv, line 3: the source is" in errors
+    assert "1 trip with both ends on one node. See pairs.csv, line 3: the source is" in errors
 
 
 def test_columns_of_nodes_win_and_a_warning_names_the_choice(batch):

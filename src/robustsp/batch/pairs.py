@@ -11,7 +11,7 @@ from typing import IO, Any
 
 from robustsp._support.messages import warn
 from robustsp.batch.pair_columns import Choices, end_columns, kept_columns
-from robustsp.batch.place_columns import EndColumns, PlaceColumns, usual_places
+from robustsp.batch.place_columns import SURE_NAMES, EndColumns, PlaceColumns, usual_places
 from robustsp.batch.places import ROLES, Place, Places
 from robustsp.batch.trips import Trip
 from robustsp.errors import InputError, NoPathError
@@ -59,7 +59,7 @@ def open_pairs(
     # The copy lets a pipe be counted, and keeps a long run safe from edits to the file.
     with tempfile.TemporaryFile("w+", encoding="ascii") as spool:
         options = Options(encoding=encoding)
-        options.expect_columns([*(choices.nodes or choices.places or ()), *(choices.keep or ())])
+        options.expect_columns([*(choices.nodes or choices.places or ()), *(choices.keep or ()), *SURE_NAMES])
         with open_rows(path, options) as rows:
             pairs = _copy(rows, graph, choices, spool)
         yield pairs

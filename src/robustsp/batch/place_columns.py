@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple, TypeAlias
 
 from robustsp.io.tables.column_names import USUAL, Header, plain
@@ -13,6 +14,13 @@ _STEMS = {
 _FILLER = "(?:station|point|location|loc|centroid|node|coord)?"
 # Latitude and then longitude: first the names that promise degrees, then those that do not.
 _AXES = (("latitude|lat", "longitude|long|lon|lng"), ("ycoord|y|northing", "xcoord|x|easting"))
+# They mark a header that has no numbers below it. Shorter ones, such as ax, could be nodes.
+SURE_NAMES = [
+    stem + axis
+    for stem in _STEMS["tail"].split("|")
+    if len(stem) > 3
+    for axis in "|".join(chain(*_AXES)).split("|")
+]
 
 
 class PlaceColumns(NamedTuple):

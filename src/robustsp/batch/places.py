@@ -31,7 +31,7 @@ class Places:
     def __init__(self, graph: IntervalGraph) -> None:
         self._snapper, self._parts = Snapper(graph), parts_of(graph)
         self._doubted: Counter[str] = Counter()
-        self._first_doubt = ""
+        self._example = (0, "")  # the gravest doubt, and how grave it is
 
     def from_plane(self, y: float, x: float) -> Place:
         """An x and a y are in a projected network's own system, unless they look like degrees."""
@@ -60,13 +60,11 @@ class Places:
                 given[f"{role}_at"] = tuple(end)
         snaps = self._snapper.snap(**given)
         if found := doubts(*snaps):
-            self._first_doubt = self._first_doubt or f"{where}: {found[0]}"
             far = [(end, to) for end, to in zip(ends, snaps, strict=True) if to.metres > FAR_METRES]
-            self._doubted.update(
-                far=bool(far),
-                swapped=any(self._snapper.seems_swapped(end, to.metres) for end, to in far),
-                empty=snaps[0].node == snaps[1].node,
-            )
+            is_swapped = any(self._snapper.seems_swapped(end, to.metres) for end, to in far)
+            self._doubted.update(far=bool(far), swapped=is_swapped, empty=snaps[0].node == snaps[1].node)
+            if (gravity := 1 + bool(far) + is_swapped) > self._example[0]:
+                self._example = gravity, f"{where}: {found[0]}"
         return snaps
 
     def warn_of_doubts(self) -> None:
@@ -80,4 +78,4 @@ class Places:
         ]
         self._doubted.clear()
         if tally:
-            warn(f"{', '.join(tally)}. The first is {self._first_doubt}")
+            warn(f"{', '.join(tally)}. See {self._example[1]}")
