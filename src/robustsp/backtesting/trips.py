@@ -29,10 +29,10 @@ def random_trips(graph: IntervalGraph, wanted: int, rng: np.random.Generator) ->
 
 def given_trips(graph: IntervalGraph, pairs: Any) -> list[tuple[int, int]]:
     trips, skipped = [], []
-    for source, target, ends in Trips(graph, pairs):
+    for source, target, ends, _ in Trips(graph, pairs):
         if isinstance(ends, InputError):
             raise InputError(f"the pair from {source} to {target}: {ends}")
-        if _has_path(graph, ends):
+        if isinstance(ends, tuple) and _has_path(graph, ends):
             trips.append(ends)
         else:
             skipped.append(f"from {source} to {target}")

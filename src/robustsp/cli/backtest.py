@@ -10,6 +10,7 @@ from robustsp._support.checks import checked_whole
 from robustsp.backtesting import DEFAULT_TRIPS, backtest, check_trips
 from robustsp.backtesting.advice import advise
 from robustsp.backtesting.rules import checked_rules
+from robustsp.batch.pair_columns import Choices
 from robustsp.batch.pairs import open_pairs
 from robustsp.cli.batch import _two_columns
 from robustsp.cli.network import _options, add_network_arguments, add_scenario_arguments
@@ -70,8 +71,8 @@ def run(arguments: argparse.Namespace) -> None:
     options = _checked_options(arguments)
     graph, scenarios, test = _load(arguments)
     if arguments.pairs is not None:
-        with open_pairs(arguments.pairs, graph, arguments.pair_columns, arguments.encoding) as pairs:
-            options["pairs"] = list(pairs)
+        with open_pairs(arguments.pairs, graph, Choices(arguments.pair_columns), arguments.encoding) as pairs:
+            options["pairs"] = [pair for _, pair in pairs.unsolved(0)]
     result = backtest(graph, scenarios, test=test, **options)
     flags = RuleFlags(arguments, graph, scenarios)
     name, advice = advise(list(result.rules.values()), result.errors_needed, flags.of, flags.of_share("100%"))
