@@ -41,9 +41,13 @@ def test_repr_is_one_short_line():
     assert len(text) < 130
 
 
-def test_a_long_route_is_wrapped_and_whole():
+def test_a_long_route_is_short_or_else_wrapped_and_whole():
     chain = robustsp.IntervalGraph(range(500), range(1, 501), [1] * 500, [2] * 500)
-    text = str(robustsp.solve(chain, 0, 500))
+    result = robustsp.solve(chain, 0, 500)
+    assert (
+        str(result).splitlines()[0].endswith("5 -> ... -> 495 -> 496 -> 497 -> 498 -> 499 -> 500 (500 arcs)")
+    )
+    text = result.to_text(full=True)
     assert max(map(len, text.splitlines())) <= 100
     assert " -> ".join(map(str, range(501))) in " ".join(text.split())
 

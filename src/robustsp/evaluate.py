@@ -69,7 +69,7 @@ def describe(
         rival_nodes=start + labels.of(topology.head[rival]),
         rival_arcs=rival.tolist(),
         rival_cost=max(worst_case_cost - regret, 0.0),
-    )
+    )._keeping(parts.excerpt(source, route, rival))
 
 
 def _arcs_through(parts: Parts, stops: list[int]) -> Indices:

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustsp._support.arrays import Floats
+from robustsp._support.arrays import Floats, Indices
 from robustsp.errors import InputError
-from robustsp.labels import Labels, NodeLabel
+from robustsp.labels import Labels, NodeLabel, label_column
 from robustsp.parts.attributes import LinkAttributes
-from robustsp.parts.geometry import Geometry, Shapes
+from robustsp.parts.excerpt import Excerpt, excerpt_of
+from robustsp.parts.geometry import Geometry, Shapes, off_the_globe
 from robustsp.parts.network import SearchNetwork
 from robustsp.parts.topology import Topology
 from robustsp.parts.turn_network import TurnNetwork
@@ -38,6 +39,9 @@ class Parts:
     @property
     def labels(self) -> Labels:
         return self.topology.labels
+
+    def excerpt(self, source: int | None, route: Indices, rival: Indices) -> Excerpt:
+        return excerpt_of(self.topology, self.geometry, self.attributes, source, route, rival)
 
     def arc_points(self, arc: int) -> Floats:
         """The x and y of an arc's points from tail to head: its shape if known, else its ends."""
@@ -120,6 +124,22 @@ class IntervalGraph:
         if attributes.keys is not None:
             columns.append(attributes.per_arc(attributes.keys)[ids].tolist())
         return list(zip(*columns, strict=True))
+
+    def coordinates(self, nodes: Iterable[NodeLabel] | None = None, *, degrees: bool = False) -> Floats:
+        """A row of x and y for each of these `nodes`, or for all in their order, with NaN where unknown.
+
+        They are as the source gave them. With `degrees`, they are longitude and latitude in WGS 84.
+        """
+        geometry, labels = self._parts.geometry, self._parts.labels
+        chosen = np.arange(len(labels))
+        if nodes is not None:
+            chosen = np.array([labels.index(node) for node in label_column(nodes, "nodes")], np.intp)
+        if geometry.coordinates is None:
+            return np.full((len(chosen), 2), np.nan)
+        points = geometry.coordinates[chosen]
+        if degrees and len(off_the_globe(points := geometry.in_degrees(points, "degrees=True"))):
+            raise InputError("these coordinates are not in degrees; read the network with their crs=")
+        return points
 
     def __contains__(self, label: object) -> bool:
         return self._parts.labels.find(label) is not None

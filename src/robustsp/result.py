@@ -3,14 +3,19 @@
 import math
 from dataclasses import asdict, dataclass
 from enum import StrEnum
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from robustsp._support.text import duration, html_table, number, route_text, wrapped
+from robustsp._support.costs import cost_text
+from robustsp._support.text import duration, html_table, is_long, number, route_text, wrapped
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph, parts_of
 from robustsp.labels import NodeLabel
+from robustsp.parts.detours import Walk
+from robustsp.parts.excerpt import Excerpt
+from robustsp.parts.features import feature
+from robustsp.parts.itinerary import detour_lines, itinerary
 
 
 class Status(StrEnum):
@@ -33,8 +38,35 @@ class Round:
     seconds: float
 
 
+class _NoGeometryError(InputError, AttributeError):
+    """As an AttributeError, it lets `hasattr` answer."""
+
+
+class _Excerpted:
+    """Holds an excerpt of the graph in a slot, where `vars`, `asdict` and equality do not see it."""
+
+    __slots__ = ("_kept",)
+
+    def _keeping(self, excerpt: Excerpt | None) -> Self:
+        object.__setattr__(self, "_kept", excerpt)
+        return self
+
+    @property
+    def _excerpt(self) -> Excerpt | None:
+        """None in a result that was built by hand, or pickled without one."""
+        return getattr(self, "_kept", None)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | ({"_kept": self._excerpt._asdict()} if self._excerpt else {})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        kept = vars(self).pop("_kept", None)
+        self._keeping(kept and Excerpt(**kept))
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Evaluation:
+class Evaluation(_Excerpted):
     """A route and its worst case: its own arcs at their upper costs, all others at their lower.
 
     The rival is the shortest path in that case. It costs `rival_cost` there, which is
@@ -70,11 +102,25 @@ class Evaluation:
             for arc, tail, head in zip(self.arcs, self.nodes, self.nodes[1:], strict=False)
         ]
 
+    def to_text(self, *, full: bool = False) -> str:
+        """The summary that `print` shows. With `full`, it leaves out no node, street or detour."""
+        return "\n".join(wrapped(name, text) for name, text in self._summary(full).items())
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        """What `to_geojson` gives, for `geopandas.GeoDataFrame.from_features(result, crs=4326)`."""
+        if self._excerpt is None or self._excerpt.stops is None:
+            raise _NoGeometryError("this result has no coordinates; read its network with nodes=")
+        try:
+            return self._features(self._excerpt)
+        except InputError as error:
+            raise _NoGeometryError(*error.args) from None
+
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {route_text(self.nodes, whole=False)}, {self._verdict()}>"
 
     def __str__(self) -> str:
-        return "\n".join(wrapped(name, text) for name, text in self._summary().items())
+        return self.to_text()
 
     def _repr_html_(self) -> str:
         return html_table(self._summary().items(), align="left")
@@ -82,17 +128,61 @@ class Evaluation:
     def _verdict(self) -> str:
         return f"regret {number(self.regret)}"
 
-    def _summary(self) -> dict[str, str]:
-        lines = {
-            "Route": route_text(self.nodes),
-            "Cost": f"{number(self.best_case_cost)} to {number(self.worst_case_cost)}",
-            "Regret": f"at worst {number(self.regret)} longer than the best route in hindsight",
-        }
-        if self.regret:
-            lines["Rival"] = (
-                f"{route_text(self.rival_nodes, whole=False)}, which then costs {number(self.rival_cost)}"
-            )
+    def _figures(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("regret", "best_case_cost", "worst_case_cost")}
+
+    def _features(self, excerpt: Excerpt) -> dict[str, Any]:
+        rival = self.rival_nodes, self.rival_arcs, {"rival_cost": self.rival_cost}
+        features = [
+            feature(excerpt, 0, "route", self.nodes, self.arcs, self._figures()),
+            feature(excerpt, len(self.arcs), "rival", *rival),
+        ]
+        return {"type": "FeatureCollection", "features": features}
+
+    @property
+    def _unit(self) -> str | None:
+        return self._excerpt.unit if self._excerpt else None
+
+    def _cost(self, cost: float) -> str:
+        return cost_text(cost, self._unit)
+
+    def _walks(self) -> tuple[Walk, Walk, list[str]] | None:
+        """The route and the rival at their costs in the worst case, and the streets of both."""
+        excerpt, size = self._excerpt, len(self.arcs)
+        # The lists are the user's to change.
+        if excerpt is None or len(excerpt.costs) != size + len(self.rival_arcs) or len(self.nodes) <= size:
+            return None
+        costs = excerpt.costs.tolist()
+        own = dict(zip(self.arcs, costs, strict=False))
+        others = [own.get(arc, cost) for arc, cost in zip(self.rival_arcs, costs[size:], strict=True)]
+        streets = [""] * len(costs) if excerpt.streets is None else excerpt.streets.tolist()
+        return (
+            Walk(self.nodes, self.arcs, costs[:size]),
+            Walk(self.rival_nodes, self.rival_arcs, others),
+            streets,
+        )
+
+    def _route_lines(self, full: bool) -> dict[str, str]:
+        lines = {"Route": route_text(self.nodes, whole=full)}
+        if (walks := self._walks()) and (via := itinerary(walks[2][: len(self.arcs)], walks[0].costs, full)):
+            lines["Via"] = via
         return lines
+
+    def _rival_lines(self, regret: float, full: bool) -> dict[str, str]:
+        nodes = route_text(self.rival_nodes, whole=full)
+        lines = {"Rival": f"{nodes}, which then costs {self._cost(self.rival_cost)}"}
+        # Two short lists of nodes show their differences by themselves.
+        walks = self._walks()
+        if walks and (full or any(walks[2]) or is_long(self.nodes) or is_long(self.rival_nodes)):
+            lines["Detour"] = "\n".join(detour_lines(*walks, regret, self._unit, full))
+        return {name: text for name, text in lines.items() if text}
+
+    def _summary(self, full: bool = False) -> dict[str, str]:
+        lines = self._route_lines(full) | {
+            "Cost": f"{self._cost(self.best_case_cost)} to {self._cost(self.worst_case_cost)}",
+            "Regret": f"at worst {self._cost(self.regret)} longer than the best route in hindsight",
+        }
+        return lines | (self._rival_lines(self.regret, full) if self.regret else {})
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -117,14 +207,27 @@ class Result(Evaluation):
     def _verdict(self) -> str:
         return f"{super()._verdict()}, {self.status}"
 
-    def _summary(self) -> dict[str, str]:
+    def _figures(self) -> dict[str, Any]:
+        return super()._figures() | {"lower_bound": self.lower_bound, "status": self.status.value}
+
+    def _summary(self, full: bool = False) -> dict[str, str]:
+        return super()._summary(full) | self._proof_lines()
+
+    def _proof_lines(self) -> dict[str, str]:
         if self.status == Status.OPTIMAL:
             proof = "proven optimal: no route has less regret"
         else:
             cause = "stopped at a gap" if self.status == Status.GAP else self.status.replace("_", " ")
-            proof = f"not proven ({cause}): the least regret is at least {number(self.lower_bound)}"
+            bound = cost_text(self.lower_bound, self._unit, is_bound=True)
+            proof = f"not proven ({cause}): the least regret is at least {bound}"
             proof += f", a gap of {self.gap:.2%}"
-        return super()._summary() | {"Status": proof, "Time": f"{duration(self.seconds)} ({self.method})"}
+        return {"Status": proof, "Time": f"{duration(self.seconds)} ({self.method})"}
+
+
+def excerpt_in(graph: IntervalGraph, route: Evaluation) -> Excerpt:
+    parts = parts_of(graph)
+    source = parts.labels.index(route.nodes[0]) if route.nodes else None
+    return parts.excerpt(source, np.array(route.arcs, np.int32), np.array(route.rival_arcs, np.int32))
 
 
 def require_route(graph: object, route: object) -> None:

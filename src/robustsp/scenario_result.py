@@ -1,8 +1,9 @@
 """What `solve_scenarios` returns. Stored pickles name this module."""
 
 from dataclasses import dataclass
+from typing import Any
 
-from robustsp._support.text import count, number, route_text
+from robustsp._support.text import count
 from robustsp.result import Result
 
 
@@ -33,20 +34,19 @@ class ScenarioResult(Result):
             return f"on average over all {scenarios}"
         return f"on average over the worst {worst:.6g} of {scenarios}"
 
-    def _summary(self) -> dict[str, str]:
-        lines = {
-            "Route": route_text(self.nodes),
-            "Cost": f"{number(self.mean_cost)} on average",
-            "Regret": f"{number(self.regret)} {self._guarded()}",
+    def _figures(self) -> dict[str, Any]:
+        names = ("worst", "mean_cost", "mean_regret", "max_regret", "worst_scenario")
+        return super()._figures() | {name: getattr(self, name) for name in names}
+
+    def _summary(self, full: bool = False) -> dict[str, str]:
+        lines = self._route_lines(full) | {
+            "Cost": f"{self._cost(self.mean_cost)} on average",
+            "Regret": f"{self._cost(self.regret)} {self._guarded()}",
         }
         if self.max_regret:
-            lines["Worst"] = (
-                f"scenario {self.worst_scenario} (counted from 0), with a regret of {number(self.max_regret)}"
-            )
-            lines["Rival"] = (
-                f"{route_text(self.rival_nodes, whole=False)}, which then costs {number(self.rival_cost)}"
-            )
+            regret = self._cost(self.max_regret)
+            lines["Worst"] = f"scenario {self.worst_scenario} (counted from 0), with a regret of {regret}"
+            lines |= self._rival_lines(self.max_regret, full)
         if self.gap_count:
             lines["Gaps"] = f"{count(self.gap_count, 'missing observation')} filled in"
-        usual = super()._summary()
-        return lines | {name: usual[name] for name in ("Status", "Time")}
+        return lines | self._proof_lines()

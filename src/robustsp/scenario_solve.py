@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from robustsp._support.checks import checked_number
@@ -22,6 +23,8 @@ from robustsp.scenario_result import ScenarioResult
 from robustsp.solve import DEFAULT_MEMORY_LIMIT, check_on_round, check_options, run_method
 
 DEFAULT_WORST = 0.25
+# Scenarios should be in the graph's unit. This many times beyond its intervals, they may not be.
+_UNLIKE = 4
 
 
 def solve_scenarios(
@@ -106,7 +109,7 @@ def _result(query: ScenarioQuery, source: int, worst: float) -> ScenarioResult:
     topology, labels = parts.topology, parts.labels
     arcs, rival_arcs = parts.network.user_arcs(query.route), parts.network.user_arcs(rival)
     start = labels.of(slice(source, source + 1))
-    return ScenarioResult(
+    result = ScenarioResult(
         nodes=start + labels.of(topology.head[arcs]),
         arcs=arcs.tolist(),
         regret=query.regret,
@@ -128,3 +131,8 @@ def _result(query: ScenarioQuery, source: int, worst: float) -> ScenarioResult:
         max_regret=float(regrets[scenario]),
         worst_scenario=scenario,
     )
+    both = np.concatenate([query.route, rival])
+    is_road = parts.network.kernel_costs(np.ones(len(topology.tail)))[both] > 0
+    excerpt = parts.excerpt(source, arcs, rival_arcs)._replace(costs=observed.costs[scenario, both[is_road]])
+    is_alike = result.best_case_cost / _UNLIKE <= result.mean_cost <= result.worst_case_cost * _UNLIKE
+    return result._keeping(excerpt if is_alike else excerpt._replace(unit=None))

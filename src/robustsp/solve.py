@@ -129,11 +129,12 @@ def _limit(value: object, name: str) -> float:
 
 def _result(parts: Parts, source: int, query: Query, method: str) -> Result:
     route, rival = map(query.trip.restore, (query.route, query.rival))
+    priced = describe(parts, source, route, query.regret, rival)
     return Result(
-        **vars(describe(parts, source, route, query.regret, rival)),
+        **vars(priced),
         lower_bound=query.lower_bound,
         status=query.status,
         method=method,
         seconds=query.seconds,
         history=query.history,
-    )
+    )._keeping(priced._excerpt)

@@ -9,6 +9,7 @@ from robustsp.errors import InputError
 _LIBRARIES = {
     "dask": "distributed",
     "geo": "pyogrio shapely pyproj",
+    "map": "folium",
     "osm": "osmium",
     "parquet": "pyarrow",
     "plot": "matplotlib",

@@ -2,10 +2,13 @@
 
 import html
 import math
+import textwrap
 from collections.abc import Hashable, Iterable, Sequence
 
 _NODES_AT_EACH_END = 6
+_SHORT_ROUTE = 70
 _LINE_WIDTH, _INDENT = 100, 8
+_FOLDER = textwrap.TextWrapper(_LINE_WIDTH - _INDENT, subsequent_indent="  ", break_on_hyphens=False)
 
 
 def number(value: float) -> str:
@@ -26,23 +29,41 @@ def label_text(label: Hashable) -> str:
     return text if text.isprintable() else repr(text)
 
 
+def shortened(text: str, length: int) -> str:
+    return text if len(text) <= length else text[: length - 1] + "\N{HORIZONTAL ELLIPSIS}"
+
+
+def is_long(nodes: Sequence[Hashable]) -> bool:
+    return len(nodes) > 2 * _NODES_AT_EACH_END + 1
+
+
 def route_text(nodes: Sequence[Hashable], *, whole: bool = True) -> str:
     names = list(map(label_text, nodes))
-    if not whole and len(names) > 2 * _NODES_AT_EACH_END + 1:
-        names[_NODES_AT_EACH_END:-_NODES_AT_EACH_END] = ["..."]
+    if not whole and is_long(nodes):
+        kept = _NODES_AT_EACH_END
+        while kept > 1 and len(" -> ".join(names[:kept] + names[-kept:])) > _SHORT_ROUTE:
+            kept -= 1
+        names[kept:-kept] = ["..."]
     return f"{' -> '.join(names)} ({count(max(len(nodes) - 1, 0), 'arc')})"
 
 
 def wrapped(name: str, text: str) -> str:
-    """The text beside its name, with a long route broken after its arrows."""
+    """The text beside its name, with a long route broken after its arrows, and detours between words."""
+    if name == "Detour":
+        rows = [row for line in text.split("\n") for row in _FOLDER.wrap(line)]
+        return f"{name + ':':<{_INDENT - 1}} " + f"\n{' ' * _INDENT}".join(rows)
     first, *steps = text.split(" -> ")
     lines = [f"{name + ':':<{_INDENT - 1}} {first}"]
     for step in steps:
+        step, mark, remark = step.partition(", which ")
         if len(lines[-1]) + len(step) + len(" ->  ->") > _LINE_WIDTH:
             lines[-1] += " ->"
             lines.append(" " * _INDENT + step)
         else:
             lines[-1] += f" -> {step}"
+        if mark:
+            fits = len(lines[-1] + mark + remark) <= _LINE_WIDTH
+            lines[-1] += mark + remark if fits else f",\n{' ' * _INDENT}which {remark}"
     return "\n".join(lines)
 
 
@@ -67,7 +88,7 @@ def html_table(rows: Iterable[Sequence[str]], headings: Sequence[str] = (), alig
     """A table for a notebook, in which the first cell of each row names it."""
 
     def cell(tag: str, text: str, side: str) -> str:
-        return f'<{tag} style="text-align: {side}">{html.escape(text)}</{tag}>'
+        return f'<{tag} style="text-align: {side}; white-space: pre-line">{html.escape(text)}</{tag}>'
 
     lines = ["".join(cell("th", text, align) for text in headings)] if headings else []
     for name, *cells in rows:

@@ -4,6 +4,7 @@ import argparse
 
 from robustsp.cli.network import add_network_arguments, load_network
 from robustsp.cli.options import Commands, add_json_argument, print_json
+from robustsp.cli.outputs import add_full_argument
 from robustsp.errors import InputError
 from robustsp.evaluate import evaluate
 from robustsp.graph import IntervalGraph, parts_of
@@ -21,6 +22,7 @@ def register(commands: Commands) -> None:
     route.add_argument("--route", nargs="+", metavar="NODE", help="its nodes, with spaces or commas between")
     route.add_argument("--arcs", nargs="+", metavar="ID", help="its arcs, counted from 0 in the file's order")
     add_json_argument(parser)
+    add_full_argument(parser)
     add_network_arguments(parser)
     parser.set_defaults(run=run)
 
@@ -34,7 +36,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.json:
         print_json(evaluation.to_dict())
     else:
-        print(evaluation)
+        print(evaluation.to_text(full=arguments.full))
 
 
 def _nodes(graph: IntervalGraph, word: str) -> list[NodeLabel]:

@@ -9,13 +9,17 @@ from typing import TextIO
 from robustsp.errors import InputError
 
 # Arguments whose values are never files, though a file may happen to have the same name.
-_NOT_FILES = {"source", "target", "credit", "method", "name"}
+_NOT_FILES = {"source", "target", "credit", "method", "name", "street", "cost_unit"}
 
 
 def add_table_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o", "--output", metavar="FILE", help="a .csv or .tsv file, also .gz (default: standard output)"
     )
+
+
+def add_full_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--full", action="store_true", help="print every node, street and detour")
 
 
 def table_destination(arguments: argparse.Namespace) -> str | TextIO:

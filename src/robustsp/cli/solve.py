@@ -4,6 +4,7 @@ import argparse
 import json
 
 from robustsp._support.atomic_write import whole_file
+from robustsp._support.extras import require
 from robustsp.cli.ends import Ends, add_end_arguments, find_ends
 from robustsp.cli.network import add_network_arguments, add_scenario_arguments, load_with_scenarios
 from robustsp.cli.options import (
@@ -15,11 +16,11 @@ from robustsp.cli.options import (
     print_json,
     solver_options,
 )
-from robustsp.cli.outputs import check_output
+from robustsp.cli.outputs import add_full_argument, check_output
 from robustsp.cli.progress import closing_bounds
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph, parts_of
-from robustsp.maps import plot_bounds, plot_route, to_geojson
+from robustsp.maps import plot_bounds, plot_route, to_folium, to_geojson
 from robustsp.maps.figures import picture, picture_format
 from robustsp.maps.geography import has_coordinates, require_geographic
 from robustsp.maps.layout import require_small
@@ -39,10 +40,12 @@ def register(commands: Commands) -> None:
     )
     add_end_arguments(parser)
     add_json_argument(parser)
+    add_full_argument(parser)
     maps = parser.add_argument_group("maps")
     maps.add_argument("--geojson", metavar="FILE", help="write the route and its rival as GeoJSON")
     maps.add_argument("--plot", metavar="FILE", help="draw them on the network, as .png, .svg or .pdf")
-    maps.add_argument("--credit", default="", metavar="TEXT", help="name the data's source on that plot")
+    maps.add_argument("--map", metavar="FILE", help="write an interactive map of them, as .html")
+    maps.add_argument("--credit", default="", metavar="TEXT", help="name the data's source on either")
     maps.add_argument("--plot-bounds", metavar="FILE", help="draw the bounds closing over time")
     add_worst_argument(parser, WORST_HELP)
     add_scenario_arguments(parser)
@@ -59,6 +62,8 @@ def run(arguments: argparse.Namespace) -> None:
     graph, scenarios = load_with_scenarios(arguments)
     if arguments.geojson:
         require_geographic(parts_of(graph), "GeoJSON")
+    if arguments.map:
+        require_geographic(parts_of(graph), "a map")
     if arguments.plot and not has_coordinates(parts_of(graph)):
         require_small(graph)
     ends = find_ends(graph, arguments)
@@ -79,26 +84,33 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _check_files(arguments: argparse.Namespace) -> None:
     pictures = [path for path in (arguments.plot, arguments.plot_bounds) if path is not None]
-    paths = pictures if arguments.geojson is None else [*pictures, arguments.geojson]
+    paths = pictures + [path for path in (arguments.geojson, arguments.map) if path is not None]
     for path in pictures:
         picture_format(path)
     for path in paths:
         check_output(path, arguments)
-    if arguments.credit and not arguments.plot:
-        raise InputError("--credit is printed on the map, so it needs --plot FILE")
+    if arguments.map:
+        if not arguments.map.lower().endswith((".html", ".htm")):
+            raise InputError(f"--map writes a web page, so the name must end in .html, not {arguments.map}")
+        require("folium", "map")
+    if arguments.credit and not (arguments.plot or arguments.map):
+        raise InputError("--credit is printed on the map, so it needs --plot FILE or --map FILE")
 
 
 def _show(result: Result, ends: Ends, arguments: argparse.Namespace) -> None:
     if arguments.json:
         print_json(result.to_dict() | ends.snaps)
     else:
-        print(result)
+        print(result.to_text(full=arguments.full))
 
 
 def _write_files(graph: IntervalGraph, result: Result, arguments: argparse.Namespace) -> None:
     if arguments.geojson:
         with whole_file(arguments.geojson) as file:
             print(json.dumps(to_geojson(graph, result), ensure_ascii=False, allow_nan=False), file=file)
+    if arguments.map:
+        with whole_file(arguments.map) as file:
+            file.write(to_folium(graph, result, credit=arguments.credit).get_root().render())
     if arguments.plot:
         with picture(arguments.plot, (9, 8)) as ax:
             plot_route(graph, result, ax, credit=arguments.credit)

@@ -70,6 +70,8 @@ class Links:
     advice: str = ""
     length_unit: str | None = None
     speed_unit: str | None = None
+    # That of the bounds, if it is known.
+    cost_unit: str | None = None
     # Of a layer: its lines, the feature `i` of each link, or `~i` if that runs against it, and its metres.
     lines: Lines | None = None
     features: NDArray[np.intp] | None = None

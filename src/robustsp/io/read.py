@@ -14,6 +14,7 @@ from robustsp.io.detection import read_links
 from robustsp.io.directions import with_directions
 from robustsp.io.doubts import warn_of_labels, warn_of_parts
 from robustsp.io.files.limits import check_limit
+from robustsp.io.intervals.cost_units import cost_unit
 from robustsp.io.intervals.road_classes import reported_closures
 from robustsp.io.intervals.road_parts import road_parts
 from robustsp.io.intervals.rules import with_intervals
@@ -22,6 +23,7 @@ from robustsp.io.options import Options
 from robustsp.io.options.keywords import called_like
 from robustsp.io.options.layout import Text
 from robustsp.io.pieces import in_pieces, weighed_by_length
+from robustsp.io.streets import street_names
 from robustsp.io.turn_rules import turns_of
 from robustsp.parts.attributes import LinkAttributes
 from robustsp.parts.topology import Topology
@@ -68,6 +70,9 @@ def graph_from(source: Any, options: Options, shared: Collection[str] = ()) -> I
         attributes = LinkAttributes(
             links.two_way_rows(), links.ids(options), links.keys, metres, road_parts(links)
         )
+        names = street_names(links, options)
+        streets = None if names is None else attributes.per_arc(names)
+        attributes = replace(attributes, streets=streets, unit=cost_unit(links, options))
         geometry = locate(topology, links, options)
         if links.shares is not None and attributes.ids is not None:
             geometry = replace(geometry, shares=attributes.per_arc(links.shares))

@@ -24,7 +24,8 @@ def write_graph(graph: IntervalGraph, destination: str | os.PathLike[str] | IO[s
     """Write `graph` as a CSV table that `read_graph` reads back to the same answers.
 
     `destination` is an open text file or a path; a name with .tsv gives tabs, and one that
-    ends in .gz is compressed. Ids, lengths, zones, geometry and turn rules go in further columns.
+    ends in .gz is compressed. Ids, lengths, zones, geometry, street names, the unit and turn rules go in
+    further columns.
     """
     parts = parts_of(graph)
     if not (isinstance(destination, str | os.PathLike) or hasattr(destination, "write")):
@@ -73,6 +74,10 @@ def _columns(parts: Parts) -> dict[str, Iterable[object]]:
         columns["crs"] = [escape_cell(geometry.crs)] * count + [""] * (len(ends["tail"]) - count)
     if geometry.shares is not None:
         columns["arc_id_share"] = [*map(as_text, geometry.shares.tolist()), *blanks]
+    if attributes.streets is not None:
+        columns["street"] = [*map(escape_cell, attributes.streets), *blanks]
+    if attributes.unit:
+        columns["cost_unit"] = [attributes.unit] * len(ends["tail"])
     if parts.turns:
         columns |= turn_columns(parts.turns, len(ends["tail"]))
     return columns

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from robustsp._support.costs import cost_text
 from robustsp.errors import InputError
 from robustsp.maps.figures import RIVAL_COLOUR, ROUTE_COLOUR, axes_or_new
 from robustsp.result import Result, Round, Status
@@ -27,12 +28,18 @@ def plot_bounds(result: Result, ax: "Axes | None" = None) -> "Axes":
     ):
         axes.step(times, values, where="post", color=colour, marker="o", markersize=3, label=name)
     measure = f"regret {result._guarded()}" if isinstance(result, ScenarioResult) else "worst-case regret"
+    regret = cost_text(result.regret, result._unit, plain=".6g")
+    bound = cost_text(result.lower_bound, result._unit, is_bound=True, plain=".6g")
     if result.status == Status.OPTIMAL:
-        title = f"The least {measure} is {result.regret:.6g}"
+        title = f"The least {measure} is {regret}"
     else:
-        title = f"The least {measure} is between {result.lower_bound:.6g} and {result.regret:.6g}"
+        title = f"The least {measure} is between {bound} and {regret}"
     axes.set_title(title, loc="left")
-    axes.set(xlabel=f"time ({unit})", ylabel=measure, xlim=(0, None))
+    axes.set(
+        xlabel=f"time ({unit})",
+        ylabel=f"{measure} ({result._unit})" if result._unit else measure,
+        xlim=(0, None),
+    )
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(loc="lower right", frameon=False)
     return axes

@@ -4,7 +4,6 @@ import numpy as np
 
 from robustsp._support.arrays import Floats
 from robustsp._support.messages import named
-from robustsp._support.projection import to_degrees
 from robustsp.errors import InputError
 from robustsp.graph import Parts
 from robustsp.parts.geometry import off_the_globe
@@ -35,19 +34,4 @@ def require_geographic(parts: Parts, purpose: str) -> Floats:
 
 
 def in_degrees(parts: Parts, points: Floats, purpose: str) -> Floats:
-    """Points of this graph in WGS 84, if it declares another system. Unknown ones stay NaN."""
-    crs = parts.geometry.crs
-    try:
-        degrees = to_degrees(points, crs) if crs else points
-    except InputError as error:
-        if not parts.geometry.is_projected:
-            return points
-        raise type(error)(
-            f"{purpose} needs longitude and latitude, but the coordinates are in the projected system "
-            f"{crs!r:.60}: {error}; or give a table of them in WGS 84 degrees with {named('nodes')}"
-        ) from None
-    degrees = np.where(np.isnan(points), np.nan, degrees)
-    if crs:
-        # Some layers of the Pacific count longitudes on to 360.
-        degrees[(degrees[:, 0] > 180) & (degrees[:, 0] <= 360), 0] -= 360
-    return degrees
+    return parts.geometry.in_degrees(points, purpose)

@@ -1,18 +1,22 @@
 """The map: a network shaded by uncertainty, with a route and its rival."""
 
 import math
+import textwrap
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from robustsp._support.arrays import Floats, Indices
+from robustsp._support.costs import cost_text
 from robustsp._support.earth import RADIUS_METRES
 from robustsp._support.extras import require
-from robustsp._support.text import label_text
+from robustsp._support.text import label_text, shortened
 from robustsp.graph import IntervalGraph, require_graph
 from robustsp.labels import NodeLabel
 from robustsp.maps.drawing import Drawing
 from robustsp.maps.figures import INK, RIVAL_COLOUR, ROUTE_COLOUR, VERBATIM, axes_or_new
+from robustsp.parts.itinerary import main_streets
 from robustsp.result import Evaluation, Result, Status, require_route
 from robustsp.scenario_result import ScenarioResult
 
@@ -22,7 +26,7 @@ if TYPE_CHECKING:
 _SHADES = ("#d3d9dd", "#a9b0bd", "#7d6f98", "#3d1a52")
 # More arcs than this go into an SVG or a PDF as pixels, to keep it small.
 _MOST_VECTOR_ARCS = 30_000
-_LONGEST_LABEL = 30
+_LONGEST_LABEL, _LEGEND_WIDTH = 30, 70
 _PAPER = {"facecolor": "white", "edgecolor": "none", "alpha": 0.88, "boxstyle": "round,pad=0.2"}
 
 
@@ -107,14 +111,16 @@ def _shading_range(shares: Floats) -> tuple[float, float]:
 
 
 def _draw_result(ax: Any, drawing: Drawing, result: Evaluation) -> None:
-    name = f"route: costs {result.best_case_cost:.5g} to {result.worst_case_cost:.5g}"
-    title, case = f"Worst-case regret {result.regret:.5g}", "the route's worst case"
+    cost = partial(cost_text, unit=result._unit, plain=".5g")
+    ways = _ways(result)
+    name = f"route: costs {cost(result.best_case_cost)} to {cost(result.worst_case_cost)}"
+    title, case = f"Worst-case regret {cost(result.regret)}", "the route's worst case"
     if isinstance(result, ScenarioResult):
-        name = f"route: costs {result.mean_cost:.5g} on average"
-        title, case = f"Regret {result.regret:.5g} {result._guarded()}", f"scenario {result.worst_scenario}"
-    handles = [_draw_path(ax, drawing, result.arcs, name, ROUTE_COLOUR, width=4, zorder=3)]
+        name = f"route: costs {cost(result.mean_cost)} on average"
+        title, case = f"Regret {cost(result.regret)} {result._guarded()}", f"scenario {result.worst_scenario}"
+    handles = [_draw_path(ax, drawing, result.arcs, name + ways[0], ROUTE_COLOUR, width=4, zorder=3)]
     if result.regret:
-        name = f"rival: {result.rival_cost:.5g} in {case}"
+        name = f"rival: {cost(result.rival_cost)} in {case}{ways[1]}"
         # Thinner and on top, so that both show where they share a street.
         handles.append(_draw_path(ax, drawing, result.rival_arcs, name, RIVAL_COLOUR, width=1.9, zorder=4))
     for label, role, marker in ((result.nodes[0], "source", "o"), (result.nodes[-1], "target", "s")):
@@ -122,12 +128,31 @@ def _draw_result(ax: Any, drawing: Drawing, result: Evaluation) -> None:
         style = {"markersize": 9, "color": INK, "markeredgecolor": "white", "markeredgewidth": 1.4}
         handles += ax.plot(*point, marker, label=role, zorder=6, **style)
     below = {"loc": "upper left", "bbox_to_anchor": (0, 0), "borderaxespad": 0.3}
-    ax.legend(handles=handles, ncols=2, frameon=False, fontsize=9, **below)
+    for text in ax.legend(handles=handles, ncols=2, frameon=False, fontsize=9, **below).get_texts():
+        text.set(**VERBATIM)
 
     if isinstance(result, Result):
         proven = result.status == Status.OPTIMAL
-        title += ", proven optimal" if proven else f"; the least is at least {result.lower_bound:.5g}"
+        title += (
+            ", proven optimal"
+            if proven
+            else f"; the least is at least {cost(result.lower_bound, is_bound=True)}"
+        )
     ax.set_title(title, loc="left", color=INK)
+
+
+def _ways(result: Evaluation) -> list[str]:
+    """For the legend: the main streets of the route, and those of the rival where it is apart."""
+    if not (walks := result._walks()):
+        return ["", ""]
+    route, rival, streets = walks
+    size, shared = len(route.arcs), set(route.arcs)
+    apart = [place for place, arc in enumerate(rival.arcs) if arc not in shared]
+    ways = (
+        main_streets(streets[:size], route.costs),
+        main_streets([streets[size + place] for place in apart], [rival.costs[place] for place in apart]),
+    )
+    return [way and "\n" + textwrap.fill(f"by {way}", _LEGEND_WIDTH) for way in ways]
 
 
 def _draw_path(
@@ -150,9 +175,7 @@ def _draw_arrow(ax: Any, line: Floats, colour: Any, size: float, zorder: int) ->
 
 
 def _draw_label(ax: Any, drawing: Drawing, label: NodeLabel, route_arcs: list[int]) -> None:
-    text = label_text(label)
-    if len(text) > _LONGEST_LABEL:
-        text = text[: _LONGEST_LABEL - 1] + "\N{HORIZONTAL ELLIPSIS}"
+    text = shortened(label_text(label), _LONGEST_LABEL)
     node = drawing.parts.labels.index(label)
     x, y = drawing.free_side(node, route_arcs)
     beside = {

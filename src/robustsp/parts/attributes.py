@@ -19,6 +19,10 @@ class LinkAttributes:
     metres: Floats | None = None
     # From OpenStreetMap: each arc's nodes and ways, as the fields of `RoadParts`.
     roads: dict[str, NDArray[Any]] | None = None
+    # For each arc, the name of its street, or "".
+    streets: NDArray[Any] | None = None
+    # That of the costs, if it is known: "s", "min" or "h".
+    unit: str | None = None
 
     def per_arc(self, values: ArrayLike) -> NDArray[Any]:
         column = np.asarray(values)

@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robustsp._support.arrays import Floats, Indices
-from robustsp._support.projection import is_projected
+from robustsp._support.messages import named
+from robustsp._support.projection import is_projected, to_degrees
+from robustsp.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,24 @@ class Geometry:
     def is_projected(self) -> bool:
         """Whether the declared system is other than one of longitude and latitude."""
         return is_projected(self.crs)
+
+    def in_degrees(self, points: Floats, purpose: str) -> Floats:
+        """Points of this graph in WGS 84, if it declares another system. Unknown ones stay NaN."""
+        crs = self.crs
+        try:
+            degrees = to_degrees(points, crs) if crs else points
+        except InputError as error:
+            if not self.is_projected:
+                return points
+            raise type(error)(
+                f"{purpose} needs longitude and latitude, but the coordinates are in the projected system "
+                f"{crs!r:.60}: {error}; or give a table of them in WGS 84 degrees with {named('nodes')}"
+            ) from None
+        degrees = np.where(np.isnan(points), np.nan, degrees)
+        if crs:
+            # Some layers of the Pacific count longitudes on to 360.
+            degrees[(degrees[:, 0] > 180) & (degrees[:, 0] <= 360), 0] -= 360
+        return degrees
 
 
 def off_the_globe(points: Floats) -> Indices:

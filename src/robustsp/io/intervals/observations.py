@@ -13,12 +13,13 @@ from robustsp._support.arrays import Floats
 from robustsp._support.checks import checked_number
 from robustsp._support.messages import named, warn
 from robustsp.errors import InputError
+from robustsp.io.intervals.cost_units import unit_of_columns
 from robustsp.io.intervals.joins import Join, Matches, Targets
 from robustsp.io.intervals.plans import Plan, Purpose, make_plan
 from robustsp.io.intervals.road_joins import join_for
 from robustsp.io.intervals.selection import Selection
 from robustsp.io.intervals.sources import expand, one_by_one, open_batches
-from robustsp.io.intervals.time_columns import Moments, UnsettledError
+from robustsp.io.intervals.time_columns import Moments, UnsettledError, sample
 from robustsp.io.links import Links
 from robustsp.io.options import Options
 from robustsp.io.options.group import as_list
@@ -26,6 +27,7 @@ from robustsp.io.tables.batches import Batches
 from robustsp.io.tables.cells import Table
 from robustsp.io.tables.column_names import USUAL
 from robustsp.io.tables.columns import distinct_texts, numbers
+from robustsp.io.tables.numbers import duration_seconds, is_number
 from robustsp.io.tables.units import PACES
 
 # Takes the rows of a batch that are kept, as a table and as their numbers.
@@ -51,6 +53,7 @@ class Observations:
     arcs: NDArray[np.int32]
     times: Floats
     origins: Origins | None = None
+    unit: str | None = None
 
 
 class Reader:
@@ -138,7 +141,17 @@ class Reader:
         times = self._times(table, plan, rows, arcs)
         if shares is not None and not plan.speed_unit:
             times *= shares[:, None]
-        self.kept.append(Observations(arcs, times, origins))
+        self.kept.append(Observations(arcs, times, origins, self._unit(table, plan)))
+
+    def _unit(self, table: Table, plan: Plan) -> str | None:
+        if self.purpose.is_scenarios:
+            return None
+        if plan.speed_unit:
+            return "s"
+        if unit := unit_of_columns(table, plan.observed):
+            return unit
+        texts = sample(table, plan.observed[0], 1)
+        return "s" if texts and not is_number(texts[0]) and duration_seconds(texts[0]) is not None else None
 
     def _moments(self, table: Table, plan: Plan) -> Moments | None:
         if not plan.time or not table.size:

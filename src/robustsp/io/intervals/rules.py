@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from robustsp._support.messages import named, warn
 from robustsp.errors import InputError, ModelWarning
 from robustsp.io.doubts import warn_of_clock, warn_of_costs, warn_of_speeds
 from robustsp.io.intervals import road_classes as roads
+from robustsp.io.intervals.cost_units import agreed, unit_of_columns
 from robustsp.io.intervals.joins import lend_directions
 from robustsp.io.intervals.observations import joined_observations, own_observations
 from robustsp.io.intervals.percentiles import checked_shares, percentiles
@@ -18,6 +20,9 @@ from robustsp.io.links import Links
 from robustsp.io.options import Options
 from robustsp.io.tables.column_names import USUAL
 from robustsp.io.tables.units import PACES, unit_in
+
+# Two columns, and their unit if it is known.
+_Costs: TypeAlias = tuple[Floats, Floats, str | None]
 
 
 class NoIntervals(InputError):
@@ -32,7 +37,8 @@ def with_intervals(links: Links, options: Options) -> Links:
     if rule == "observed":
         return _observed(links, options)
     rules = {"bounds": _bounds, "deviation": _deviation, "mean": _mean, "spread": _spread, "roads": _roads}
-    return replace(links, bounds=rules[rule](links, options))
+    lower, upper, unit = rules[rule](links, options)
+    return replace(links, bounds=(lower, upper), cost_unit=unit)
 
 
 def _rule(links: Links, options: Options) -> str:
@@ -88,40 +94,41 @@ def _is_bare(links: Links, width: int) -> bool:
     return not header.present and len(header.names) == width and sorted(links.end_columns) == [0, 1]
 
 
-def _bounds(links: Links, options: Options) -> tuple[Floats, Floats]:
+def _bounds(links: Links, options: Options) -> _Costs:
     table, chosen = links.table, (options.lower, options.upper)
     lower_column, upper_column = table.header.find_pair(("lower", "upper"), *chosen) or (2, 3)
     warn_of_costs(table.header, [lower_column, upper_column])
     lower = table.amounts(lower_column)
-    return lower, table.amounts(upper_column, needed=lower < np.inf)
+    upper = table.amounts(upper_column, needed=lower < np.inf)
+    return lower, upper, unit_of_columns(table, [lower_column, upper_column])
 
 
-def _deviation(links: Links, options: Options) -> tuple[Floats, Floats]:
-    nominal, deviation = _centre_and_scatter(
+def _deviation(links: Links, options: Options) -> _Costs:
+    nominal, deviation, unit = _centre_and_scatter(
         links, options, ("nominal", lambda: options.nominal), ("deviation", options.deviation)
     )
-    return nominal, nominal + deviation
+    return nominal, nominal + deviation, unit
 
 
-def _mean(links: Links, options: Options) -> tuple[Floats, Floats]:
+def _mean(links: Links, options: Options) -> _Costs:
     table = links.table
     is_std = options.given.std or not (
         options.given.variance
         or (table.header.find("std") is None and table.header.matching(USUAL["variance"]))
     )
     chosen = ("std", options.std) if is_std else ("variance", options.variance)
-    mean, scatter = _centre_and_scatter(links, options, ("mean", lambda: options.mean), chosen)
+    mean, scatter, unit = _centre_and_scatter(links, options, ("mean", lambda: options.mean), chosen)
     sigmas = 1 if options.sigmas is None else checked_number(options.sigmas, "sigmas")
     reach = sigmas * (scatter if is_std else np.sqrt(scatter))
     reach[mean == np.inf] = 0
     if cut := np.count_nonzero(reach > mean):
         warn(f"{table.header.source}: {cut:,} lower cost(s) fell below 0 and are 0")
-    return np.maximum(mean - reach, 0), mean + reach
+    return np.maximum(mean - reach, 0), mean + reach, unit
 
 
-def _spread(links: Links, options: Options) -> tuple[Floats, Floats]:
-    spread, weight = checked_number(options.spread, "spread"), _weight(links, options)
-    return weight, weight * (1 + spread)
+def _spread(links: Links, options: Options) -> _Costs:
+    spread, (weight, unit) = checked_number(options.spread, "spread"), _weight(links, options)
+    return weight, weight * (1 + spread), unit
 
 
 def _slowdowns(links: Links, options: Options) -> Floats:
@@ -130,16 +137,16 @@ def _slowdowns(links: Links, options: Options) -> Floats:
     return roads.slowdowns(links.table, options.slowdown)
 
 
-def _roads(links: Links, options: Options) -> tuple[Floats, Floats]:
+def _roads(links: Links, options: Options) -> _Costs:
     slowdowns, is_own = _slowdowns(links, options), options.given.weight or options.given.speed
-    lower = _weight(links, options) if is_own else roads.seconds_at_the_limit(links, options)
+    lower, unit = _weight(links, options) if is_own else (roads.seconds_at_the_limit(links, options), "s")
     upper = lower * slowdowns
     warn(
         f"{links.table.header.source}: the intervals are modelled from speeds and road classes "
         f"(see {named('slowdown')}), not observed",
         ModelWarning,
     )
-    return lower, upper
+    return lower, upper, unit
 
 
 def _observed(links: Links, options: Options) -> Links:
@@ -147,9 +154,11 @@ def _observed(links: Links, options: Options) -> Links:
     shares = checked_shares(options.percentiles)
     if options.given.observations:
         join, observations = joined_observations(links, options)
+        unit = agreed(batch.unit for batch in observations)
         bounds, covered = join.per_arc(percentiles(observations, join.size, shares), np.arange(join.size))
     else:
         links, observations = own_observations(links, options)
+        unit = agreed(batch.unit for batch in observations)
         bounds = percentiles(observations, links.table.size + len(links.two_way_rows()), shares)
         covered = np.ones(bounds.shape)
     size, back = links.table.size, links.two_way_rows()
@@ -169,7 +178,8 @@ def _observed(links: Links, options: Options) -> Links:
         )
     remark = ""
     if fallback == "weight":
-        modelled, remark = _unobserved(links, options)
+        (least, most, own_unit), remark = _unobserved(links, options)
+        modelled, unit = (least, most), unit if own_unit in (None, unit) else None
         bounds[:, arcs] = np.array(modelled)[:, rows[arcs]]
         bounds[:, partly] += (1 - covered[:, partly]) * np.array(modelled)[:, rows[partly]]
     else:
@@ -178,20 +188,22 @@ def _observed(links: Links, options: Options) -> Links:
     if len(arcs):
         warn(f"{len(arcs):,} arc(s) have no observation ({named('unobserved', fallback)}){remark}")
     lower, upper = bounds[:, :size] if np.array_equal(bounds[:, size:], bounds[:, back]) else bounds
-    return replace(links, bounds=(lower, upper))
+    return replace(links, bounds=(lower, upper), cost_unit=unit)
 
 
-def _unobserved(links: Links, options: Options) -> tuple[tuple[Floats, Floats], str]:
+def _unobserved(links: Links, options: Options) -> tuple[_Costs, str]:
     """The intervals that links have without observations, and what to say of them."""
     if options.given.spread:
         return _spread(links, options), ""
-    weight = _weight(links, options)
+    weight, unit = _weight(links, options)
     if options.given.slowdown or roads.is_road_table(links.table.header):
         return (
             weight,
             weight * _slowdowns(links, options),
+            unit,
         ), f"; their road class gives their width (see {named('slowdown')})"
-    return (weight, weight), f", and so count as perfectly reliable; give them a width with {named('spread')}"
+    remark = f", and so count as perfectly reliable; give them a width with {named('spread')}"
+    return (weight, weight, unit), remark
 
 
 def _centre_and_scatter(
@@ -199,35 +211,39 @@ def _centre_and_scatter(
     options: Options,
     centre_choice: tuple[str, Callable[[], object]],
     scatter_choice: tuple[str, object],
-) -> tuple[Floats, Floats]:
+) -> _Costs:
     """Each choice is a role and its option. That of the centre has no effect beside a weight."""
     table, (role, chosen) = links.table, centre_choice
     column = None if (options.given.weight or options.given.speed) else table.header.find(role, chosen())
-    centre = _weight(links, options, role) if column is None else table.amounts(column)
+    centre, unit = _weight(links, options, role) if column is None else _column(links, column)
     scatter_column = table.header.require(*scatter_choice)
     warn_of_costs(table.header, [scatter_column] if column is None else [column, scatter_column])
-    return centre, table.amounts(scatter_column, needed=centre < np.inf)
+    return centre, table.amounts(scatter_column, needed=centre < np.inf), unit
 
 
-def _weight(links: Links, options: Options, role: str = "weight") -> Floats:
+def _column(links: Links, column: int) -> tuple[Floats, str | None]:
+    return links.table.amounts(column), unit_of_columns(links.table, [column])
+
+
+def _weight(links: Links, options: Options, role: str = "weight") -> tuple[Floats, str | None]:
     """One cost for each link: the user's choice, else the format's own, else a usual column."""
     table, header = links.table, links.table.header
     if options.given.weight:
         warn_of_costs(header, [chosen := header.require("weight", options.weight)])
-        return table.amounts(chosen)
+        return _column(links, chosen)
     if options.given.speed or links.speed_unit:
-        return _seconds_at_speed(links, options)
+        return _seconds_at_speed(links, options), "s"
     if links.weight:
-        return links.weight()
+        return links.weight(), None
     if (column := 2 if _is_bare(links, 3) else header.find("weight")) is not None:
         warn_of_clock(header, column, named("weight"))
         warn_of_costs(header, [column])
-        return table.amounts(column)
+        return _column(links, column)
     if roads.is_road_table(header):
-        return roads.seconds_at_the_limit(links, options)
+        return roads.seconds_at_the_limit(links, options), "s"
     lengths = header.matching(USUAL["length"]) if role == "weight" and len(header.names) == 3 else []
     if lengths:
-        return table.amounts(lengths[0])
+        return table.amounts(lengths[0]), None
     raise header.error(
         f"name the {header.noun} of costs with {named(role)}, or give {named('speed')} and {named('length')}"
     )

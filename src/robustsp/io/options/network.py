@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from robustsp.io.formats import FormatName
 from robustsp.io.options.group import Group, Help, Name
@@ -25,4 +25,8 @@ class Network(Group):
     ] = None
     node_label: Annotated[
         str | None, Help("GraphML and NetworkX: the attribute of nodes to call them by", "NAME")
+    ] = None
+    street: Annotated[Name | None, Help("the names of the streets, for the itinerary", "COL")] = None
+    cost_unit: Annotated[
+        Literal["s", "min", "h"] | None, Help("the unit that the costs are in, to show them as times")
     ] = None

@@ -1,0 +1,37 @@
+"""Costs written for a person: as hours, minutes and seconds if their unit is known."""
+
+import math
+from collections.abc import Sequence
+
+from robustsp._support.text import number
+
+SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0}
+# Between these, a time is given in whole seconds.
+_SHORTEST, _LONGEST = 10, 1e9
+
+
+def cost_text(cost: float, unit: str | None, *, is_bound: bool = False, plain: str = "") -> str:
+    """A lower bound is rounded down, so that it stays true. `plain` is the format if there is no unit."""
+    if unit is None:
+        return format(cost, plain) if plain else number(cost)
+    seconds = cost * SECONDS[unit]
+    if _SHORTEST <= seconds < _LONGEST:
+        return _clock(math.floor(seconds) if is_bound else round(seconds))
+    return f"{seconds:.{10 if is_bound else 3}g} s"
+
+
+def part_texts(parts: Sequence[float], total: float, unit: str | None) -> list[str]:
+    """The parts of a total. In whole seconds, they are rounded so that they still add up to it."""
+    if unit is None or not _SHORTEST <= total * SECONDS[unit] < _LONGEST:
+        return [cost_text(part, unit) for part in parts]
+    seconds = [part * SECONDS[unit] for part in parts]
+    whole = list(map(math.floor, seconds))
+    left = max(round(total * SECONDS[unit]) - sum(whole), 0)
+    for index in sorted(range(len(parts)), key=lambda index: whole[index] - seconds[index])[:left]:
+        whole[index] += 1
+    return list(map(_clock, whole))
+
+
+def _clock(seconds: int) -> str:
+    amounts = {"h": seconds // 3600, "min": seconds // 60 % 60, "s": seconds % 60}
+    return " ".join(f"{amount} {unit}" for unit, amount in amounts.items() if amount) or "0 s"

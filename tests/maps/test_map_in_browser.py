@@ -1,0 +1,109 @@
+"""The interactive map. The browser gets Leaflet from this machine, and can reach no other."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from reference import EXAMPLE
+
+import robustsp
+from robustsp.maps import interactive, to_folium
+
+pytest.importorskip("folium")
+
+LEAFLET = Path("/usr/share/javascript/leaflet")
+NAMES = [
+    "</script><script>window.ran = 1</script><!--",
+    "`${window.ran = 1}` \\ \" '",
+    "{{ 7 * 7 }} {% raw %} {# Straße",
+    "<img src=x onerror='window.ran = 1'> &amp;",
+]
+TABLE = {
+    "from": list("ssab"),
+    "to": list("abtt"),
+    "lower_s": [60, 90, 60, 90],
+    "upper_s": [200, 100, 200, 101],
+}
+PLACES = {"node": list("sabt"), "lon": [9, 9.01, 9.01, 9.02], "lat": [48, 48.01, 47.99, 48]}
+
+
+@pytest.fixture
+def page():
+    lack = pytest.fail if os.environ.get("ROBUSTSP_BROWSER") else pytest.skip
+    if not (chromium := shutil.which("chromium")) or not LEAFLET.is_dir():
+        lack("needs a browser: install Debian's chromium and libjs-leaflet")
+    try:
+        from playwright.sync_api import sync_playwright
+    except ImportError:
+        lack("needs playwright, to drive the browser")
+
+    def answer(route):
+        url = route.request.url
+        if url.startswith("file:"):
+            route.continue_()
+        elif url.endswith(("/leaflet.js", "/leaflet.css")):
+            route.fulfill(path=LEAFLET / url.rpartition("/")[2])
+        else:
+            route.abort()
+
+    with sync_playwright() as driver:
+        # No name resolves, so that the browser's own requests stay here too.
+        flags = ["--host-resolver-rules=MAP * ~NOTFOUND", "--no-proxy-server"]
+        browser = driver.chromium.launch(executable_path=chromium, args=flags)
+        page = browser.new_page()
+        page.route("**/*", answer)
+        yield page
+        browser.close()
+
+
+def test_hovering_shows_intervals_and_names_stay_text(page, cli, tmp_path):
+    graph = robustsp.read_graph(TABLE | {"name": NAMES}, nodes=PLACES, undirected=True)
+    robustsp.write_graph(graph, table := tmp_path / "roads.csv")
+    words = "--source", "s", "--target", "t", "--credit", NAMES[3], "--map", tmp_path / "route.html"
+    assert cli("solve", table, *words)[0] == 0
+    errors = []
+    page.on("pageerror", lambda error: errors.append(error))
+    page.goto((tmp_path / "route.html").as_uri())
+    assert f"Via: {NAMES[1]} -> {NAMES[3]}" in page.inner_text(".summary")
+    assert NAMES[3] in page.inner_text(".leaflet-control-attribution")
+    page.add_style_tag(content=".summary { display: none }")
+    intervals = [
+        "1 min to 3 min 20 s (arc 0, s -> a, on the rival)",
+        "1 min 30 s to 1 min 40 s (arc 1, s -> b, on the route)",
+        "1 min to 3 min 20 s (arc 2, a -> t, on the rival)",
+        "1 min 30 s to 1 min 41 s (arc 3, b -> t, on the route)",
+    ]
+    for arc, (name, interval) in enumerate(zip(NAMES, intervals, strict=True)):
+        x, y = graph.coordinates(graph.edges([arc])[0]).mean(axis=0).tolist()
+        locate = "at => window[document.querySelector('.folium-map').id].latLngToContainerPoint(at)"
+        point = page.evaluate(locate, [y, x])
+        # Leaflet passes over a move that comes right after another.
+        page.wait_for_timeout(100)
+        page.mouse.move(point["x"], point["y"])
+        lines = page.locator(".leaflet-tooltip", has_text=interval).inner_text().splitlines()
+        assert (lines[0], lines[2]) == (name, interval)
+        assert f"(arc {arc + 4}, " in lines[1]
+    assert (page.evaluate("window.ran"), errors) == (None, [])
+
+
+def test_a_large_network_is_cut_to_the_nearest_arcs(monkeypatch):
+    monkeypatch.setattr(interactive, "_MOST_ARCS", 1)
+    graph = robustsp.read_graph(TABLE, nodes=PLACES)
+    text = to_folium(graph, robustsp.solve(graph, "a", "t")).get_root().render()
+    assert ("(arc 2," in text, text.count("(arc ")) == (True, 2)
+
+
+@pytest.mark.parametrize("route", [{"arcs": []}, {"nodes": ["s"]}])
+def test_an_empty_route_has_a_map(route):
+    graph = robustsp.read_graph(TABLE, nodes=PLACES)
+    assert "L.map(" in to_folium(graph, robustsp.evaluate(graph, **route)).get_root().render()
+
+
+@pytest.mark.parametrize(("name", "cause"), [("map.png", "end in .html"), ("map.html", "coordinates")])
+def test_a_map_that_cannot_be_made_is_refused_before_solving(cli, tmp_path, name, cause):
+    status, output, errors = cli(
+        "solve", EXAMPLE, "--source", "home", "--target", "work", "--map", tmp_path / name
+    )
+    assert (status, output, list(tmp_path.iterdir())) == (2, "", [])
+    assert cause in errors
