@@ -119,10 +119,8 @@ def test_long_answers_are_shortened_unless_asked(cli, tmp_path):
 
 def test_scenarios_in_another_unit_are_not_called_seconds():
     graph = robustsp.read_graph(STREETS)
-    assert "14 min on average" in str(
-        robustsp.solve_scenarios(graph, "home", "work", [graph.upper * 0 + 420])
-    )
-    assert "14 on average" in str(robustsp.solve_scenarios(graph, "home", "work", [graph.upper * 0 + 7]))
+    assert "14 min on average" in str(robustsp.solve_scenarios(graph, "home", "work", [[280] * 7]))
+    assert "15 on average" in str(robustsp.solve_scenarios(graph, "home", "work", [[5] * 7]))
 
 
 def test_the_fields_are_all_that_a_program_sees():
@@ -173,7 +171,17 @@ def test_plots_have_the_same_names_and_times():
     figure = pytest.importorskip("matplotlib.figure").Figure()
     graph = robustsp.read_graph(STREETS)
     result = robustsp.solve(graph, "home", "work")
-    axes = robustsp.plot_route(graph, result, figure.add_subplot())
+    # A result that kept nothing, as in a batch, takes them from the graph.
+    axes = robustsp.plot_route(graph, replace(result), figure.add_subplot())
     assert axes.get_title("left") == "Worst-case regret 13 min 30 s, proven optimal"
     assert axes.get_legend().get_texts()[0].get_text().endswith("by Mill Lane, Ring Road and Harbour Street")
     assert robustsp.plot_bounds(result, figure.add_subplot()).get_title("left").endswith("13 min 30 s")
+
+
+def test_a_comparison_has_the_same_names_and_times():
+    graph = robustsp.read_graph(STREETS)
+    for cost, mean in ((210, "14:00"), (3.5, "14.0")):
+        comparison = robustsp.compare(graph, "home", "work", scenarios=[[cost] * 7])
+        text = str(pickle.loads(pickle.dumps(comparison)))
+        assert text.splitlines()[2].split()[3:8] == ["14:00", "19:20", "24:40", "13:30", mean]
+        assert "A via:  Mill Lane -> Ring Road -> Harbour Street" in text

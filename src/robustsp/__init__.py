@@ -16,7 +16,7 @@ from robustsp.evaluate import evaluate
 from robustsp.generators import generate
 from robustsp.graph import IntervalGraph
 from robustsp.io import read_graph, read_scenarios, write_graph
-from robustsp.maps import Snap, plot_bounds, plot_route, snap, to_geojson
+from robustsp.maps import Snap, plot_bounds, plot_route, snap, to_folium, to_geojson
 from robustsp.maps.rules import plot_backtest
 from robustsp.result import Evaluation, Result, Round, Status
 from robustsp.scenario_result import ScenarioResult
@@ -57,6 +57,7 @@ __all__ = [
     "solve",
     "solve_many",
     "solve_scenarios",
+    "to_folium",
     "to_geojson",
     "write_graph",
 ]

@@ -1,5 +1,6 @@
 """What `evaluate` and `solve` return."""
 
+import copy
 import math
 from dataclasses import asdict, dataclass
 from enum import StrEnum
@@ -143,6 +144,9 @@ class Evaluation(_Excerpted):
     def _unit(self) -> str | None:
         return self._excerpt.unit if self._excerpt else None
 
+    def _own_unit(self, graph_unit: str | None) -> str | None:
+        return graph_unit
+
     def _cost(self, cost: float) -> str:
         return cost_text(cost, self._unit)
 
@@ -228,6 +232,14 @@ def excerpt_in(graph: IntervalGraph, route: Evaluation) -> Excerpt:
     parts = parts_of(graph)
     source = parts.labels.index(route.nodes[0]) if route.nodes else None
     return parts.excerpt(source, np.array(route.arcs, np.int32), np.array(route.rival_arcs, np.int32))
+
+
+def with_excerpt(graph: IntervalGraph, route: Evaluation) -> Evaluation:
+    """The route with the names and the unit of its graph, even if it has kept none."""
+    if route._excerpt:
+        return route
+    excerpt = excerpt_in(graph, route)
+    return copy.copy(route)._keeping(excerpt._replace(unit=route._own_unit(excerpt.unit)))
 
 
 def require_route(graph: object, route: object) -> None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from robustsp._support.costs import observed_unit
 from robustsp._support.text import count
 from robustsp.result import Result
 
@@ -33,6 +34,9 @@ class ScenarioResult(Result):
         if worst == self.scenario_count:
             return f"on average over all {scenarios}"
         return f"on average over the worst {worst:.6g} of {scenarios}"
+
+    def _own_unit(self, graph_unit: str | None) -> str | None:
+        return observed_unit(graph_unit, self.mean_cost, self.best_case_cost, self.worst_case_cost)
 
     def _figures(self) -> dict[str, Any]:
         names = ("worst", "mean_cost", "mean_regret", "max_regret", "worst_scenario")

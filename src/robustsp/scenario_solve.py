@@ -23,8 +23,6 @@ from robustsp.scenario_result import ScenarioResult
 from robustsp.solve import DEFAULT_MEMORY_LIMIT, check_on_round, check_options, run_method
 
 DEFAULT_WORST = 0.25
-# Scenarios should be in the graph's unit. This many times beyond its intervals, they may not be.
-_UNLIKE = 4
 
 
 def solve_scenarios(
@@ -134,5 +132,4 @@ def _result(query: ScenarioQuery, source: int, worst: float) -> ScenarioResult:
     both = np.concatenate([query.route, rival])
     is_road = parts.network.kernel_costs(np.ones(len(topology.tail)))[both] > 0
     excerpt = parts.excerpt(source, arcs, rival_arcs)._replace(costs=observed.costs[scenario, both[is_road]])
-    is_alike = result.best_case_cost / _UNLIKE <= result.mean_cost <= result.worst_case_cost * _UNLIKE
-    return result._keeping(excerpt if is_alike else excerpt._replace(unit=None))
+    return result._keeping(excerpt._replace(unit=result._own_unit(excerpt.unit)))

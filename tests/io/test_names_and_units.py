@@ -44,7 +44,7 @@ def test_a_column_names_its_unit_or_none(name, unit):
         ({"mean (min)": [3], "std": [1]}, {}, "min"),
         ({"length_m": [9], "speed_kph": [9]}, {"speed": "speed_kph", "spread": 1}, "s"),
         ({"length": [9], "highway": ["primary"]}, {}, "s"),
-        ({"length": [9], "highway": ["primary"]}, {"weight": "length"}, None),
+        ({"length": [9], "highway": ["primary"]}, {"weight": "length", "slowdown": 2}, None),
         ({"length_m": [9]}, {"observations": ENDS | {"mon": [3]}, "speed_unit": "mph"}, "s"),
         ({}, {"observations": ENDS | {"mon": [3]}}, None),
         ({}, {"observations": ENDS | {"duration": ["0:04:30"]}}, "s"),

@@ -22,8 +22,8 @@ NAMES = [
 TABLE = {
     "from": list("ssab"),
     "to": list("abtt"),
-    "lower_s": [60, 90, 60, 90],
-    "upper_s": [200, 100, 200, 101],
+    "lower (s)": [60, 90, 60, 90],
+    "upper (s)": [200, 100, 200, 101],
 }
 PLACES = {"node": list("sabt"), "lon": [9, 9.01, 9.01, 9.02], "lat": [48, 48.01, 47.99, 48]}
 
@@ -65,7 +65,7 @@ def test_hovering_shows_intervals_and_names_stay_text(page, cli, tmp_path):
     errors = []
     page.on("pageerror", lambda error: errors.append(error))
     page.goto((tmp_path / "route.html").as_uri())
-    assert f"Via: {NAMES[1]} -> {NAMES[3]}" in page.inner_text(".summary")
+    assert f"Via: {NAMES[1]} → {NAMES[3]}" in page.inner_text(".summary")
     assert NAMES[3] in page.inner_text(".leaflet-control-attribution")
     page.add_style_tag(content=".summary { display: none }")
     intervals = [

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Sequence
 
-from robustsp._support.text import number
+from robustsp._support.text import aligned_numbers, number
 
 SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0}
 # Between these, a time is given in whole seconds.
 _SHORTEST, _LONGEST = 10, 1e9
+# Scenarios should be in the graph's unit. This many times beyond its intervals, they may not be.
+_UNLIKE = 4
 
 
 def cost_text(cost: float, unit: str | None, *, is_bound: bool = False, plain: str = "") -> str:
@@ -30,6 +32,21 @@ def part_texts(parts: Sequence[float], total: float, unit: str | None) -> list[s
     for index in sorted(range(len(parts)), key=lambda index: whole[index] - seconds[index])[:left]:
         whole[index] += 1
     return list(map(_clock, whole))
+
+
+def observed_unit(unit: str | None, mean: float, lower: float, upper: float) -> str | None:
+    """The unit of the scenarios in which a route with this interval has this mean cost."""
+    return unit if lower / _UNLIKE <= mean <= upper * _UNLIKE else None
+
+
+def column_texts(costs: Sequence[float], unit: str | None) -> list[str]:
+    """For a table, in which minutes:seconds are narrower than words."""
+    if unit is None:
+        return aligned_numbers(costs)
+    seconds = [cost * SECONDS[unit] for cost in costs]
+    if max(seconds) and not _SHORTEST <= max(seconds) < _LONGEST:
+        return [f"{text} s" for text in aligned_numbers(seconds)]
+    return ["{}:{:02}".format(*divmod(round(each), 60)) for each in seconds]
 
 
 def _clock(seconds: int) -> str:

@@ -12,6 +12,7 @@ from robustsp.cli.options import (
     print_json,
     solver_options,
 )
+from robustsp.cli.outputs import add_full_argument
 from robustsp.cli.progress import closing_bounds
 from robustsp.compare import check_budget, compare
 from robustsp.scenario_solve import optional_worst
@@ -39,6 +40,7 @@ def register(commands: Commands) -> None:
         "regret in this share of them, the worst, e.g. 25%%",
     )
     add_json_argument(parser)
+    add_full_argument(parser)
     add_scenario_arguments(parser)
     add_solver_arguments(parser)
     add_network_arguments(parser)
@@ -60,9 +62,9 @@ def run(arguments: argparse.Namespace) -> None:
         if arguments.json:
             print_json({"result": interrupted.result.to_dict()} | ends.snaps)
         else:
-            print(interrupted.result)
+            print(interrupted.result.to_text(full=arguments.full))
         raise
     if arguments.json:
         print_json(comparison.to_dict() | ends.snaps)
     else:
-        print(comparison)
+        print(comparison.to_text(full=arguments.full))

@@ -86,7 +86,7 @@ def compare(
             midpoint_cost=(priced[name].best_case_cost + priced[name].worst_case_cost) / 2,
             budget_cost=None if budget is None else budget_cost(network.arcs, route, budget),
             **replays.get(name, {}),
-        )
+        )._keeping(priced[name]._excerpt)
     return Comparison(
         routes=compared,
         result=result,

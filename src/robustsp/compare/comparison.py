@@ -4,7 +4,8 @@ from dataclasses import asdict, dataclass
 from string import ascii_uppercase
 from typing import Any
 
-from robustsp._support.text import aligned_numbers, count, html_table, number, route_text, text_table, wrapped
+from robustsp._support.costs import column_texts, observed_unit
+from robustsp._support.text import count, html_table, number, text_table, wrapped
 from robustsp.result import Evaluation, Result
 from robustsp.scenario_result import ScenarioResult
 
@@ -67,8 +68,12 @@ class Comparison:
         return f"<Comparison of routes with worst-case regrets: {regrets}>"
 
     def __str__(self) -> str:
+        return self.to_text()
+
+    def to_text(self, *, full: bool = False) -> str:
+        """The table that `print` shows. With `full`, its routes have every node and street."""
         headings, rows = self._table()
-        notes = (wrapped(name, text) for name, text in self._notes().items())
+        notes = (wrapped(name, text) for name, text in self._notes(full).items())
         return "\n".join([text_table([*zip(*headings, strict=True), *rows]), "", *notes])
 
     def _repr_html_(self) -> str:
@@ -79,27 +84,44 @@ class Comparison:
     def _table(self) -> tuple[list[tuple[str, str]], list[list[str]]]:
         fields = [name for name in _HEADINGS if getattr(self.routes["regret"], name) is not None]
         letters = self._letters()
-        columns = [aligned_numbers([getattr(route, key) for route in self.routes.values()]) for key in fields]
+        columns = [
+            column_texts([getattr(route, key) for route in self.routes.values()], self._unit(key))
+            for key in fields
+        ]
         rows = [
             [_TITLES[name], letters[tuple(route.arcs)], *figures]
             for (name, route), *figures in zip(self.routes.items(), *columns, strict=True)
         ]
         return [("", ""), ("", "route"), *(_HEADINGS[name] for name in fields)], rows
 
+    def _unit(self, field: str) -> str | None:
+        route = self.routes["regret"]
+        if "realised" not in field or route.mean_realised_cost is None:
+            return route._unit
+        return observed_unit(
+            route._unit, route.mean_realised_cost, route.best_case_cost, route.worst_case_cost
+        )
+
     def _letters(self) -> dict[tuple[int, ...], str]:
         """A letter for each distinct route, since several criteria often choose the same one."""
         distinct = dict.fromkeys(tuple(route.arcs) for route in self.routes.values())
         return dict(zip(distinct, ascii_uppercase, strict=False))
 
-    def _notes(self) -> dict[str, str]:
+    def _notes(self, full: bool = False) -> dict[str, str]:
         letters, robust = self._letters(), set(self.result.arcs)
         notes = {}
         for route in self.routes.values():
-            text = route_text(route.nodes, whole=False)
+            lines = route._route_lines(full)
+            text = lines["Route"]
             # Long routes that differ in the middle would look the same.
             if apart := len(set(route.arcs) - robust):
                 text += f", {apart} not on A"
-            notes[letters[tuple(route.arcs)]] = text
+            letter = letters[tuple(route.arcs)]
+            notes[letter] = text
+            if "Via" in lines:
+                notes[f"{letter} via"] = lines["Via"]
+        if self.result._unit:
+            notes["Times"] = "minutes:seconds"
         notes["Status"] = "A is " + self.result._summary()["Status"]
         if self.budget is not None:
             notes["Budget"] = f"at most {number(self.budget)} of a route's arcs at their upper cost"

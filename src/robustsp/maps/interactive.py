@@ -15,7 +15,7 @@ from robustsp.graph import IntervalGraph, Parts, parts_of
 from robustsp.maps.figures import INK, RIVAL_COLOUR, ROUTE_COLOUR
 from robustsp.maps.geography import require_geographic
 from robustsp.maps.geojson import to_geojson
-from robustsp.result import Evaluation
+from robustsp.result import Evaluation, with_excerpt
 
 # A browser draws this many without a long wait.
 _MOST_ARCS = 20_000
@@ -36,7 +36,7 @@ _TEMPLATE = """
         const line = L.polyline(road.points, {renderer, color: "#7d8594", weight: 1.5}).addTo(map);
         line.bindTooltip(() => box(road.text, ""), {sticky: true});
     }
-    const panel = box(data.summary, "background: white; padding: 8px; max-width: min(30em, 60vw)");
+    const panel = box(data.summary, "background: white; padding: 8px; font-size: 13px; max-width: 25vw");
     panel.className = "summary";
     for (const {name, points, color, weight} of data.paths) {
         L.polyline(points, {renderer, color, weight, interactive: false}).addTo(map);
@@ -49,7 +49,7 @@ _TEMPLATE = """
     Object.assign(L.control({position: "topright"}), {onAdd: () => panel}).addTo(map);
     if (data.credit) map.attributionControl.addAttribution(data.credit);
     const bounds = L.latLngBounds(data.paths.flatMap(path => path.points));
-    map.fitBounds(bounds, {maxZoom: 17, paddingTopLeft: [60, 60], paddingBottomRight: [60, 60]});
+    map.fitBounds(bounds, {maxZoom: 17, paddingTopLeft: [60, 60], paddingBottomRight: [panel.offsetWidth + 50, 40]});
 })({{ this._parent.get_name() }}, JSON.parse({{ this.data }}));
 {% endmacro %}
 """
@@ -72,13 +72,15 @@ def to_folium(graph: IntervalGraph, result: Evaluation, *, credit: str = "") -> 
     paths = [{"name": "route", "points": route, "color": ROUTE_COLOUR, "weight": 7}]
     if result.rival_arcs != result.arcs:
         paths.append({"name": "rival", "points": rival, "color": RIVAL_COLOUR, "weight": 3})
-    summary = result._summary()
+    summary = with_excerpt(graph, result)._summary()
     data = {
         "roads": _roads(parts_of(graph), result, np.concatenate(lines), middle),
         "paths": paths,
         "ends": [("source", route[0]), ("target", route[-1])] if route else [],
         "summary": [
-            f"{name}: {summary[name]}" for name in ("Via", "Cost", "Regret", "Status") if name in summary
+            f"{name}: {summary[name]}".replace(" -> ", " \N{RIGHTWARDS ARROW} ")
+            for name in ("Via", "Cost", "Regret", "Status")
+            if name in summary
         ],
         "credit": html.escape(credit),
         "ink": INK,

@@ -17,7 +17,7 @@ from robustsp.labels import NodeLabel
 from robustsp.maps.drawing import Drawing
 from robustsp.maps.figures import INK, RIVAL_COLOUR, ROUTE_COLOUR, VERBATIM, axes_or_new
 from robustsp.parts.itinerary import main_streets
-from robustsp.result import Evaluation, Result, Status, require_route
+from robustsp.result import Evaluation, Result, Status, require_route, with_excerpt
 from robustsp.scenario_result import ScenarioResult
 
 if TYPE_CHECKING:
@@ -41,6 +41,7 @@ def plot_route(
     require_graph(graph)
     if result is not None:
         require_route(graph, result)
+        result = with_excerpt(graph, result)
     drawing = Drawing(graph)
     axes: Axes = axes_or_new(ax)
     _draw(axes, drawing, result, credit)

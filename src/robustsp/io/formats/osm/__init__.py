@@ -41,6 +41,11 @@ def read_osm(file: File, options: Options) -> Links:
 def _table(source: str, arcs: Arcs) -> Table:
     """A row for each arc, under OSMnx's names. `osmid` is the way, and `nodes` all that the arc passes."""
     roads = [arcs.extract.roads[road] for road in arcs.road.tolist()]
+
+    def tagged(key: str) -> list[str]:
+        values = [road.tag(key) for road in arcs.extract.roads]
+        return [values[road] for road in arcs.road.tolist()]
+
     columns: dict[str, Callable[[], Column]] = {
         "highway": lambda: [road.use.highway for road in roads],
         "maxspeed": lambda: [road.use.limits[step] for road, step in zip(roads, arcs.steps(), strict=True)],
@@ -50,8 +55,8 @@ def _table(source: str, arcs: Arcs) -> Table:
         "motorcar": lambda: ["yes"] * len(roads),
         "osmid": lambda: np.array([road.id for road in roads], np.int64),
         "reversed": lambda: arcs.end < arcs.start,
-        "name": lambda: [road.tag("name") for road in roads],
-        "ref": lambda: [road.tag("ref") for road in roads],
+        "name": lambda: tagged("name"),
+        "ref": lambda: tagged("ref"),
         "nodes": lambda: arcs.along(arcs.extract.nodes),
     }
     return Table(
