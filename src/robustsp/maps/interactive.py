@@ -49,7 +49,8 @@ _TEMPLATE = """
     Object.assign(L.control({position: "topright"}), {onAdd: () => panel}).addTo(map);
     if (data.credit) map.attributionControl.addAttribution(data.credit);
     const bounds = L.latLngBounds(data.paths.flatMap(path => path.points));
-    map.fitBounds(bounds, {maxZoom: 17, paddingTopLeft: [60, 60], paddingBottomRight: [panel.offsetWidth + 50, 40]});
+    const room = {paddingTopLeft: [60, 60], paddingBottomRight: [panel.offsetWidth + 50, 40]};
+    map.fitBounds(bounds, {maxZoom: 17, ...room});
 })({{ this._parent.get_name() }}, JSON.parse({{ this.data }}));
 {% endmacro %}
 """
