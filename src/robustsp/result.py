@@ -242,6 +242,11 @@ def with_excerpt(graph: IntervalGraph, route: Evaluation) -> Evaluation:
     return copy.copy(route)._keeping(excerpt._replace(unit=route._own_unit(excerpt.unit)))
 
 
+def without_excerpt(result: Result) -> Result:
+    """For results that are kept by the thousand: an excerpt can be ten times the size of the rest."""
+    return result._keeping(None)
+
+
 def require_route(graph: object, route: object) -> None:
     """Refuse a route from another graph, in which its arc ids mean something else."""
     if not isinstance(route, Evaluation):

@@ -219,3 +219,11 @@ def test_a_worker_in_a_long_solve_does_not_outlive_its_parent(ending):
             wait_until(lambda: is_gone(worker))
         finally:
             parent.kill()
+
+
+def test_an_outcome_holds_no_geometry_but_the_graph_gives_it_back():
+    graph = robustsp.read_graph(EXAMPLE, nodes=EXAMPLE.with_name("commute-nodes.csv"))
+    (outcome,) = robustsp.solve_many(graph, [("home", "work")])
+    assert not hasattr(outcome.result, "__geo_interface__")
+    alone = robustsp.solve(graph, "home", "work")
+    assert robustsp.to_geojson(graph, outcome.result) == alone.__geo_interface__

@@ -17,7 +17,7 @@ from robustsp.errors import InputError, NoPathError, RobustSPError, SolverError
 from robustsp.graph import IntervalGraph, parts_of
 from robustsp.labels import NodeLabel
 from robustsp.methods.scenarios.observed import Observed
-from robustsp.result import Result
+from robustsp.result import Result, without_excerpt
 from robustsp.scenario_solve import solve_observed
 from robustsp.solve import Method, check_options, solve
 
@@ -143,8 +143,8 @@ class Solver:
         try:
             if self.observed:
                 limits = check_options(self.method, self.time_limit, self.gap, self.memory_limit)
-                return solve_observed(self.observed, source, target, self.worst, limits)
-            return solve(
+                return without_excerpt(solve_observed(self.observed, source, target, self.worst, limits))
+            result = solve(
                 self.graph,
                 source,
                 target,
@@ -153,6 +153,7 @@ class Solver:
                 self.gap,
                 memory_limit=self.memory_limit,
             )
+            return without_excerpt(result)
         except RobustSPError as error:
             # A traceback would keep the whole query alive for as long as the outcome.
             return error.with_traceback(None)
