@@ -1,28 +1,24 @@
-"""Random trips across cities: `auto` in units of Dijkstra, and against `benders` and `mip`."""
+"""Random trips across cities: `auto` in units of Dijkstra, and against `benders`."""
 
 from benchmarks.harness.figures import PROOF_HEADER, dijkstras, proof_columns, ratio, table, times
 from benchmarks.harness.measure import Cell
 from benchmarks.harness.workloads import workload
 
-BUDGET = {"quick": 12, "full": 180}
-# Only `auto` runs on the first list. All three methods run on the second.
+BUDGET = {"quick": 12, "full": 60}
+# Only `auto` runs on the first list. Both methods run on the second.
 NETWORKS = {
     "tiny": ([], ["road-100"]),
     "quick": (["road-10000"], ["road-1000"]),
     "full": (["chicago-regional", "sydney"], ["chengdu", "berlin", "manhattan"]),
 }
 PAIRS = {"tiny": 2, "quick": 10, "full": 50}
-SLOW_PAIRS = 10  # at most, for `benders` and `mip`
+SLOW_PAIRS = 10  # at most, for `benders`
 CAP = {"tiny": 0.3, "quick": 1, "full": 12}
 
 
 def cells(size):
     alone, compared = ([workload(name, PAIRS[size]) for name in names] for names in NETWORKS[size])
-    slow = [
-        Cell(each, method, CAP[size], most_instances=SLOW_PAIRS)
-        for method in ("benders", "mip")
-        for each in compared
-    ]
+    slow = [Cell(each, "benders", CAP[size], most_instances=SLOW_PAIRS) for each in compared]
     return [*(Cell(each, "auto", CAP[size]) for each in compared + alone), *slow]
 
 
@@ -35,14 +31,13 @@ def report(section):
     for name in section.rows:
         auto = section.results[name, "auto"]
         proofs.append([name, dijkstras(auto), *proof_columns(auto)])
-        if (name, "mip") in section.results:
-            benders, mip = section.results[name, "benders"], section.results[name, "mip"]
-            ratios.append([name, times(mip), times(benders), ratio(mip, benders), ratio(mip, auto)])
+        if benders := section.results.get((name, "benders")):
+            ratios.append([name, times(benders), ratio(benders, auto)])
     return "\n\n".join(
         [
             f"`auto` on {PAIRS[section.size]} pairs, each stopped after {CAP[section.size]} s.",
             table(["network", "median, Dijkstras", *PROOF_HEADER], proofs),
             "Median times on the same pairs, and the ratios of the medians.",
-            table(["network", "`mip`", "`benders`", "`mip` ÷ `benders`", "`mip` ÷ `auto`"], ratios),
+            table(["network", "`benders`", "`benders` ÷ `auto`"], ratios),
         ]
     )

@@ -6,7 +6,7 @@ from benchmarks.harness.workloads import workload
 
 BUDGET = {"quick": 10, "full": 250}
 NETWORKS = {"tiny": ["road-400"], "quick": ["road-100000"], "full": ["new-york", "xian"]}
-PAIRS = {"tiny": 2, "quick": 5, "full": 10}
+PAIRS = {"tiny": 2, "quick": 5, "full": 50}
 CAP = {"tiny": 0.3, "quick": 2, "full": 60}
 
 

@@ -9,7 +9,7 @@ from benchmarks.harness.measure import Cell
 
 # In full, the caps alone end each cell, so that every method meets all of the instances.
 BUDGET = {"quick": 40, "full": math.inf}
-CAP = {"tiny": 0.2, "quick": 0.5, "full": 2}
+CAP = {"tiny": 0.2, "quick": 0.5, "full": 1}
 METHODS = (*paper.METHODS, "benders", "auto")
 QUICK_FIRST = ("auto", "benders", "branch-and-bound", "ranking", "benders-classic", "mip")
 

@@ -30,7 +30,7 @@ _ROWS = {
     "quick": (*GENERATED, _STUTTGART_SIZE),
     "full": (*GENERATED, _STUTTGART_SIZE, "chicago-sketch", "chengdu", "manhattan", "berlin"),
 }
-INSTANCES = {"tiny": 2, "quick": 3, "full": 20}
+INSTANCES = {"tiny": 2, "quick": 3, "full": 10}
 
 
 def workloads(size: str) -> list[Workload]:
