@@ -22,8 +22,8 @@ MUTANTS = {
     "the note that labels were merged": ("_selection.pyx", "self.merged = True", "pass"),
     "the least over opposite labels": (
         "_selection.pyx",
-        "join(self.candidates, opposite,",
-        "join(self.candidates, Block(opposite.values, opposite.stride, 1, opposite.axes),",
+        "join(part, opposite,",
+        "join(part, Block(opposite.values, opposite.stride, 1, opposite.axes),",
     ),
     "the shortcuts into new cuts": ("_shortcuts.pyx", "if self.old_nodes:", "if False:"),
     "the cost of the way to earlier origins": ("_shortcuts.pyx", "base -= cost", "base -= cost / 4"),

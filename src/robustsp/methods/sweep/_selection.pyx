@@ -7,6 +7,7 @@ from libcpp.algorithm cimport nth_element, sort
 from robustsp.methods.sweep._blocks cimport SPARE, join, nearest
 
 cdef double REACH_GROWTH = 1.6, REACH_DECAY = 0.8
+cdef int JOINED_AT_ONCE = 256
 
 
 cdef inline size_t stride_for(size_t count) noexcept nogil:
@@ -31,14 +32,20 @@ cdef class Selection:
         return 0
 
     cdef int rank(self, const Block& opposite, double cutoff) except -1 nogil:
-        cdef int count = self.candidates.count, i
-        join(self.candidates, opposite, self.bounds.data())
+        cdef int count = self.candidates.count, done = 0, i
+        cdef Block part = self.candidates
+        # In parts, so that the clock is heard among very many labels.
+        while done < count:
+            part.values, part.count = self.candidates.values + done, min(count - done, JOINED_AT_ONCE)
+            join(part, opposite, &self.bounds[done])
+            self.allowance.spend(part.count * (<size_t>opposite.count * opposite.axes // 4 + 20))
+            done += part.count
         self.ranking.clear()
         for i in range(count):
             if self.bounds[i] < cutoff:
                 self.ranking.push_back(pair[double, int](self.bounds[i], i))
         sort(self.ranking.begin(), self.ranking.end())
-        return self.allowance.spend(count * (<size_t>opposite.count * opposite.axes // 4 + 20))
+        return 0
 
     cdef int merge_into(self, int room) except -1 nogil:
         """Keep at most `room` labels, such that each ranked candidate has one that is nowhere above it."""
