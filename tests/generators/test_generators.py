@@ -55,6 +55,21 @@ def test_layers_are_joined_completely(nodes, width):
     assert ends(graph) == [(a, b) for i in range(len(layers) - 1) for a in layers[i] for b in layers[i + 1]]
 
 
+@pytest.mark.parametrize(("rows", "columns"), [(1, 2), (5, 1), (3, 4), (6, 6)])
+def test_a_grid_joins_all_neighbours_both_ways(rows, columns):
+    graph = generate(f"grid-{rows}-{columns}")
+    places = {node + 1: complex(*divmod(node, columns)) for node in range(rows * columns)}
+    assert_simple(graph, rows * columns)
+    assert ends(graph) == [(a, b) for a in places for b in places if abs(places[a] - places[b]) == 1]
+
+
+@pytest.mark.parametrize(("more", "spread", "most"), [("", 2, 2), ("-0.5", 0.5, 2), ("-9-30", 9, 30)])
+def test_grid_costs(more, spread, most):
+    graph = generate(f"grid-30-30{more}")
+    assert_uniform((graph.lower - 1) / (most - 1))
+    assert_uniform((graph.upper / graph.lower - 1) / spread)
+
+
 def test_layered_costs():
     graph = generate("K-1002-1-0.9-5")  # c = 1 fixes the centre
     assert_uniform((graph.lower - 0.1) / 1.8)
@@ -104,7 +119,12 @@ def test_the_spread_changes_only_the_widths():
 
 @pytest.mark.parametrize(
     ("name", "digest"),
-    [("R-50-100-0.1", "dd821f2e7195"), ("K-30-20-0.9-2", "defd6bacea7c"), ("road-200", "a9a324e8fb00")],
+    [
+        ("R-50-100-0.1", "dd821f2e7195"),
+        ("K-30-20-0.9-2", "defd6bacea7c"),
+        ("road-200", "a9a324e8fb00"),
+        ("grid-7-9", "df1c7e9190bb"),
+    ],
 )
 def test_a_seed_gives_the_same_network_in_every_release(name, digest):
     def fingerprint(graph):
@@ -132,6 +152,12 @@ def test_a_seed_gives_the_same_network_in_every_release(name, digest):
         ("K-30-20-0.9-29", "w must"),
         ("K-1000002-20-0.9-1000", "the limit is"),
         ("K-99999999999-20-0.9-2", "n must be from 2"),
+        ("grid-5", "names no network"),
+        ("grid-1-1", "at least 2 nodes"),
+        ("grid-0-9", "at least 2 nodes"),
+        ("grid-3-3-2-0.5", "c must be"),
+        ("grid-4000-4000", "the limit is"),
+        ("grid-99999999999-99999999999", "n must be from 2"),
         ("road-0", "n must be from 2"),
         ("road-99999999999", "n must be from 2"),
         ("road-100-9000", "road-100-9000: 100 nodes take from"),

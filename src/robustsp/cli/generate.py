@@ -16,6 +16,9 @@ families (the nodes are 1 to n):
   road-n           a street grid with main roads and coordinates; also road-n-m for
                    m arcs, and road-n-m-spread for delays of up to that share of an
                    arc's time (default: 1)
+  grid-rows-cols   a two-way grid with nodes 1 and n in opposite corners; also
+                   grid-rows-cols-spread, and grid-rows-cols-spread-c for lower costs
+                   from 1 to c (default: 2 for both)
 
 example:
   robustsp generate R-500-100-0.01 --seed 1 -o random.csv"""
