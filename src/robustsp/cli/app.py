@@ -12,13 +12,13 @@ from typing import NoReturn, TextIO
 import robustsp
 from robustsp._support.messages import naming_flags
 from robustsp._support.progress import showing_progress, wipe_bars
-from robustsp.cli import backtest, batch, compare, convert, evaluate, generate, info, solve
+from robustsp.cli import backtest, batch, compare, convert, evaluate, export, generate, info, solve, verify
 from robustsp.cli.messages import say, showing_notes
 from robustsp.errors import InputError, NoPathError, RobustSPError
 from robustsp.methods.mip.highs import still_running
 
 # Each module has `register(commands)`, which adds a parser whose default `run` takes the arguments.
-COMMANDS = (solve, evaluate, compare, backtest, batch, info, convert, generate)
+COMMANDS = (solve, evaluate, compare, backtest, batch, info, convert, generate, export, verify)
 
 NO_PATH, BAD_INPUT, FAILURE, INTERRUPTED, BROKEN_PIPE = 1, 2, 3, 130, 141
 

@@ -11,15 +11,16 @@ from robustsp._support.arrays import Indices
 from robustsp.methods.mip.highs import IntegerModel
 from robustsp.methods.mip.solver_costs import SCALED_TOLERANCE, SolverCosts
 from robustsp.methods.query import Query
+from robustsp.parts.network import SearchNetwork
 
 # The routes that HiGHS hands in at the time limit get this long to be priced.
 _PRICING_SECONDS = 0.3
 ARCS_BETWEEN_CHECKS = 200_000
 
 
-def usable_arcs(query: Query) -> Indices:
+def usable_arcs(owner: Query | SearchNetwork) -> Indices:
     """All arcs but closed ones and loops."""
-    arcs = query.arcs
+    arcs = owner.arcs
     return np.flatnonzero((arcs.lower < np.inf) & (arcs.tail != arcs.head)).astype(np.int32)
 
 

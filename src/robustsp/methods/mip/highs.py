@@ -1,10 +1,13 @@
 """A live HiGHS model. This is the one file that knows highspy and its quirks."""
 
 import math
+import os
+import shutil
+import tempfile
 import threading
 import time
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import IO, Any, Self
 
 import highspy
 import numpy as np
@@ -15,6 +18,8 @@ from robustsp._support.arrays import Floats, Indices
 from robustsp._support.memory import reserve
 from robustsp.errors import SolverError
 
+# HiGHS refuses a coefficient of this size.
+LARGEST_ENTRY = 1e15
 # How long past its time limit HiGHS gets to hand in what it has.
 _GRACE_SECONDS = 0.3
 _POLL_SECONDS = 0.05
@@ -139,6 +144,23 @@ class IntegerModel(_Model):
     def suggest(self, columns: Indices, values: Floats) -> None:
         """Start from these values of the binaries. Any later change to the model discards them."""
         _require(self._highs.setSolution(len(columns), columns, values), "take a starting solution")
+
+    def write(self, file: IO[bytes], format: str, columns: list[str], rows: list[str]) -> None:
+        """Write the model as "mps" or "lp", with these names."""
+        for rename, names in ((self._highs.passColName, columns), (self._highs.passRowName, rows)):
+            for position, name in enumerate(names):
+                _require(rename(position, name), f"take the name {name}")
+        # HiGHS writes only to a path, whose ending picks the format.
+        with tempfile.TemporaryDirectory() as folder:
+            draft = os.path.join(folder, f"model.{format}")
+            _require(self._highs.writeModel(draft), "write the model")
+            with open(draft, "rb") as written:
+                # It does not notice a full disk, so look for the last line.
+                written.seek(max(os.path.getsize(draft) - 16, 0))
+                if written.read().lower().split()[-1:] not in ([b"endata"], [b"end"]):
+                    raise SolverError(f"HiGHS wrote only part of the model; is {tempfile.gettempdir()} full?")
+                written.seek(0)
+                shutil.copyfileobj(written, file)
 
     def solve(self, seconds: float) -> MipOutcome:
         """Solve for at most about this long. After a time-out the model must not be used again."""
