@@ -14,7 +14,7 @@ from robustsp._support.messages import named, warn
 from robustsp._support.text import count
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph
-from robustsp.methods.scenarios.observed import _checked
+from robustsp.methods.scenarios.observed import checked_scenarios
 
 Days = Iterable[Hashable] | int | None
 
@@ -56,7 +56,7 @@ class Part:
 
 def part_of(graph: IntervalGraph, scenarios: ArrayLike, days: Days, name: str) -> Part:
     """`days` has one for each row, or is the number of rows in a day. `name` is its argument's."""
-    costs = np.asarray(_checked(graph, scenarios))
+    costs = np.asarray(checked_scenarios(graph, scenarios))
     if days is None:
         known = getattr(scenarios, "days", None)
         return Part(costs, list(known) if isinstance(known, tuple) and None not in known else None)

@@ -1,7 +1,6 @@
 """`robustsp backtest`."""
 
 import argparse
-import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -12,15 +11,18 @@ from robustsp.backtesting.advice import advise
 from robustsp.backtesting.rules import checked_rules
 from robustsp.batch.pair_columns import Choices
 from robustsp.batch.pairs import open_pairs
-from robustsp.cli.batch import _two_columns
-from robustsp.cli.network import _options, add_network_arguments, add_scenario_arguments
-from robustsp.cli.options import Commands, _share, add_json_argument, print_json
+from robustsp.cli.network import (
+    add_network_arguments,
+    add_scenario_arguments,
+    intervals_unused,
+    reading_options,
+)
+from robustsp.cli.options import Commands, add_json_argument, parse_share, parse_two_columns, print_json
 from robustsp.cli.outputs import check_output
 from robustsp.cli.rule_flags import RuleFlags
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph
-from robustsp.io.intervals.observed_columns import UnnamedColumnsError
-from robustsp.io.scenarios import _as_array, dated_scenarios, graph_and_scenarios
+from robustsp.io.scenarios import graph_and_scenario_reader
 from robustsp.maps.figures import picture, picture_format
 from robustsp.maps.rules import plot_backtest
 from robustsp.solve import check_options
@@ -42,7 +44,7 @@ def register(commands: Commands) -> None:
     add("--test-days", type=int, metavar="N", help="the same for --test")
     add("--trips", type=int, metavar="N", help=f"so many random trips (default: {DEFAULT_TRIPS})")
     add("--pairs", metavar="FILE", help="or these: a table with the columns source and target")
-    add("--pair-columns", type=_two_columns, metavar="S,T", help="its columns, by name or position")
+    add("--pair-columns", type=parse_two_columns, metavar="S,T", help="its columns, by name or position")
     add("--seed", type=int, default=0, metavar="N", help="for the split and the trips (default: 0)")
     add = parser.add_argument_group("rules", "Each --try flag may be repeated.").add_argument
     add(
@@ -55,7 +57,7 @@ def register(commands: Commands) -> None:
     )
     add(
         "--try-worst",
-        type=_share,
+        type=parse_share,
         action="append",
         metavar="SHARE",
         help="the route for this share of the scenarios, the worst (default: 0, 10%%, 25%% and 50%%)",
@@ -104,23 +106,9 @@ def _checked_options(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def _load(arguments: argparse.Namespace) -> tuple[IntervalGraph, Floats, Floats | None]:
-    options, columns = _options(arguments), arguments.scenario_columns
-    grouping = arguments.scenario_key, arguments.slot
-    with warnings.catch_warnings():
-        # Which percentiles to take is the very question.
-        warnings.filterwarnings("ignore", "a typical arc has")
-        graph, scenarios = graph_and_scenarios(
-            arguments.network, options, arguments.scenarios, columns, *grouping
+    options, layout = reading_options(arguments), (arguments.scenario_columns, arguments.scenario_key)
+    with intervals_unused():
+        graph, read = graph_and_scenario_reader(
+            arguments.network, options, arguments.scenarios, *layout, arguments.slot
         )
-    if not arguments.test:
-        return graph, scenarios, None
-    # As for the scenarios, a unit that the network's own speeds took says nothing of these.
-    is_ours = options.unused.speed_unit or options.given.observations or options.given.observed
-    alike = replace(options, observed=columns, sheet=None, speed_unit=options.speed_unit if is_ours else None)
-    try:
-        test = dated_scenarios(graph, arguments.test, alike, *grouping)
-    except UnnamedColumnsError as doubt:
-        if not (arguments.observations and arguments.observed):
-            raise UnnamedColumnsError(doubt.header, "scenario_columns") from None
-        test = dated_scenarios(graph, arguments.test, replace(alike, observed=arguments.observed), *grouping)
-    return graph, scenarios, _as_array(test)
+    return graph, read(arguments.scenarios), read(arguments.test) if arguments.test else None

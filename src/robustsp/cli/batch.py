@@ -13,12 +13,18 @@ from robustsp.batch.pair_columns import Choices
 from robustsp.batch.pairs import Pairs, open_pairs
 from robustsp.batch.table import BatchTable, fingerprint, open_table, scenario_method
 from robustsp.cli.messages import say
-from robustsp.cli.network import add_network_arguments, add_scenario_arguments, load_with_scenarios
+from robustsp.cli.network import (
+    add_network_arguments,
+    add_scenario_arguments,
+    intervals_unused,
+    load_with_scenarios,
+)
 from robustsp.cli.options import (
     WORST_HELP,
     Commands,
     add_solver_arguments,
     add_worst_argument,
+    parse_two_columns,
     solver_options,
 )
 from robustsp.cli.outputs import check_output
@@ -45,7 +51,10 @@ def register(commands: Commands) -> None:
     where.add_argument("--scheduler", metavar="ADDRESS", help="solve on this Dask cluster instead")
     ends = parser.add_mutually_exclusive_group()
     ends.add_argument(
-        "--pair-columns", type=_two_columns, metavar="S,T", help="the columns of PAIRS, by name or position"
+        "--pair-columns",
+        type=parse_two_columns,
+        metavar="S,T",
+        help="the columns of PAIRS, by name or position",
     )
     ends.add_argument(
         "--place-columns",
@@ -82,7 +91,8 @@ def run(arguments: argparse.Namespace) -> None:
             where = {"client": stack.enter_context(connect(arguments.scheduler))}
         else:
             where = {"workers": arguments.workers or _cores()}
-        graph, scenarios = load_with_scenarios(arguments)
+        with intervals_unused(bool(arguments.scenarios)):
+            graph, scenarios = load_with_scenarios(arguments)
         choices = Choices(arguments.pair_columns, arguments.place_columns, arguments.keep)
         pairs = stack.enter_context(open_pairs(arguments.pairs, graph, choices, arguments.encoding))
         method = arguments.method
@@ -162,15 +172,6 @@ def _workers(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"must be a whole number of 1 or more, not {text!r}")
     return int(text)
-
-
-def _two_columns(text: str) -> tuple[str, str]:
-    if text.count(",") != 1:
-        raise argparse.ArgumentTypeError(
-            f"{text!r} is not two columns; write them like origin,destination or 2,3"
-        )
-    source, target = text.split(",")
-    return source, target
 
 
 def _four_columns(text: str) -> list[str]:

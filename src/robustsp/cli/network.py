@@ -2,6 +2,9 @@
 
 import argparse
 import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from robustsp._support.arrays import Floats
@@ -55,12 +58,12 @@ def _parsing(declared: Declaration) -> dict[str, Any]:
     return {"help": text, "default": declared.default} | parsing | help.parsing
 
 
-def _options(arguments: argparse.Namespace) -> Options:
+def reading_options(arguments: argparse.Namespace) -> Options:
     return Options(**{name: getattr(arguments, name) for name in Options.declared})
 
 
 def load_network(arguments: argparse.Namespace) -> IntervalGraph:
-    return graph_from(arguments.network, _options(arguments))
+    return graph_from(arguments.network, reading_options(arguments))
 
 
 def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
@@ -74,11 +77,20 @@ def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
     add("--slot", metavar="LENGTH", help="or make a scenario of each such slot of time, e.g. 15min")
 
 
+@contextmanager
+def intervals_unused(is_so: bool = True) -> Iterator[None]:
+    """Where scenarios choose the routes, advice on trimming the intervals would mislead."""
+    with warnings.catch_warnings():
+        if is_so:
+            warnings.filterwarnings("ignore", "a typical arc has")
+        yield
+
+
 def load_with_scenarios(arguments: argparse.Namespace) -> tuple[IntervalGraph, Floats | None]:
     columns, key, slot = arguments.scenario_columns, arguments.scenario_key, arguments.slot
     if arguments.scenarios:
         return graph_and_scenarios(
-            arguments.network, _options(arguments), arguments.scenarios, columns, key, slot
+            arguments.network, reading_options(arguments), arguments.scenarios, columns, key, slot
         )
     for name in ("scenario_columns", "scenario_key", "slot"):
         if getattr(arguments, name):

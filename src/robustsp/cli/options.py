@@ -47,7 +47,7 @@ def solver_options(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def add_worst_argument(parser: argparse.ArgumentParser, help: str) -> None:
-    parser.add_argument("--worst", type=_share, metavar="SHARE", help=help)
+    parser.add_argument("--worst", type=parse_share, metavar="SHARE", help=help)
 
 
 def add_json_argument(parser: argparse.ArgumentParser) -> None:
@@ -58,12 +58,21 @@ def print_json(fields: dict[str, Any]) -> None:
     print(json.dumps(fields, allow_nan=False))
 
 
-def _share(text: str) -> float:
+def parse_share(text: str) -> float:
     match = re.fullmatch(r"(\d+\.?\d*|\.\d+) *(%?)", text.strip())
     # In decimal, so that 7% is the very same number as 0.07.
     if not match or (share := Decimal(match[1]) / (100 if match[2] else 1)) > 1:
         raise argparse.ArgumentTypeError(f"{text!r} is no share from 0 to 1; write it like 25% or 0.25")
     return float(share)
+
+
+def parse_two_columns(text: str) -> tuple[str, str]:
+    if text.count(",") != 1:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not two columns; write them like origin,destination or 2,3"
+        )
+    source, target = text.split(",")
+    return source, target
 
 
 def _size(text: str) -> int:

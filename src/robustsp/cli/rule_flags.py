@@ -13,7 +13,7 @@ from robustsp._support.arrays import Floats
 from robustsp._support.messages import flag, warn
 from robustsp.backtesting.report import TestedRule
 from robustsp.backtesting.rules import with_percentiles
-from robustsp.cli.network import _options
+from robustsp.cli.network import reading_options
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph
 from robustsp.io.read import graph_from
@@ -57,7 +57,7 @@ class RuleFlags:
         was_disabled, logger.disabled = logger.disabled, True
         try:
             with warnings.catch_warnings(action="ignore"):
-                options = replace(_options(self.arguments), **joined, percentiles=pair)  # type: ignore[arg-type]
+                options = replace(reading_options(self.arguments), **joined, percentiles=pair)  # type: ignore[arg-type]
                 read = graph_from(self.arguments.network, options)
         except InputError as error:
             return str(error)

@@ -6,7 +6,12 @@ import json
 from robustsp._support.atomic_write import whole_file
 from robustsp._support.extras import require
 from robustsp.cli.ends import Ends, add_end_arguments, find_ends
-from robustsp.cli.network import add_network_arguments, add_scenario_arguments, load_with_scenarios
+from robustsp.cli.network import (
+    add_network_arguments,
+    add_scenario_arguments,
+    intervals_unused,
+    load_with_scenarios,
+)
 from robustsp.cli.options import (
     WORST_HELP,
     Commands,
@@ -59,7 +64,8 @@ def run(arguments: argparse.Namespace) -> None:
     options = solver_options(arguments)
     worst = worst_instead_of_method(arguments.worst, bool(arguments.scenarios), arguments.method)
     _check_files(arguments)
-    graph, scenarios = load_with_scenarios(arguments)
+    with intervals_unused(bool(arguments.scenarios)):
+        graph, scenarios = load_with_scenarios(arguments)
     if arguments.geojson:
         require_geographic(parts_of(graph), "GeoJSON")
     if arguments.map:

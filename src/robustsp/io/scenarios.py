@@ -1,5 +1,6 @@
 """Observed times as scenarios on a graph that is already read."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from typing import Any, TypeAlias
@@ -57,6 +58,14 @@ def graph_and_scenarios(
     source: Any, options: Options, tables: Any, observed: Names | None, key: Names | None, slot: Slot = None
 ) -> tuple[IntervalGraph, Floats]:
     """Both with the same options, but that the scenarios' `tables` have their own `observed` columns."""
+    graph, read = graph_and_scenario_reader(source, options, tables, observed, key, slot)
+    return graph, read(tables)
+
+
+def graph_and_scenario_reader(
+    source: Any, options: Options, tables: Any, observed: Names | None, key: Names | None, slot: Slot
+) -> tuple[IntervalGraph, Callable[[Any], Floats]]:
+    """The graph, with intervals from `tables` if it has none, and what reads any such tables for it."""
     shared = Readings.declared.keys() - {"observed"}
     try:
         graph = graph_from(source, options, shared)
@@ -66,15 +75,19 @@ def graph_and_scenarios(
     # If the network's own speeds took the unit, it says nothing of the scenarios.
     has_unit = options.unused.speed_unit or options.given.observations or options.given.observed
     rest = replace(options, speed_unit=options.speed_unit if has_unit else None, sheet=None)
-    try:
-        dated = dated_scenarios(graph, tables, replace(rest, observed=observed), key, slot)
-    except UnnamedColumnsError as doubt:
-        # The same readings often give both the intervals and the scenarios.
-        names = as_list(options.observed)
-        if not (options.given.observations and names and set(names) <= set(doubt.header.names)):
-            raise UnnamedColumnsError(doubt.header, "scenario_columns") from None
-        dated = dated_scenarios(graph, tables, rest, key, slot)
-    return graph, _as_array(dated)
+
+    def read(tables: Any) -> Floats:
+        try:
+            dated = dated_scenarios(graph, tables, replace(rest, observed=observed), key, slot)
+        except UnnamedColumnsError as doubt:
+            # The same readings often give both the intervals and the scenarios.
+            names = as_list(options.observed)
+            if not (options.given.observations and names and set(names) <= set(doubt.header.names)):
+                raise UnnamedColumnsError(doubt.header, "scenario_columns") from None
+            dated = dated_scenarios(graph, tables, rest, key, slot)
+        return _as_array(dated)
+
+    return graph, read
 
 
 def dated_scenarios(

@@ -19,6 +19,7 @@ from robustsp.io.intervals.key_columns import key_columns
 from robustsp.io.intervals.road_parts import road_parts
 from robustsp.io.links import Links
 from robustsp.io.options import Options
+from robustsp.io.pieces import piece_counts
 from robustsp.io.tables.cells import Table
 from robustsp.io.tables.columns import distinct_texts
 from robustsp.io.tables.numbers import without_decimals
@@ -39,13 +40,15 @@ class Targets:
     tail: NDArray[Any]
     head: NDArray[Any]
     attributes: LinkAttributes
+    # How many arcs each link will be cut into, if it is a line of a layer.
+    pieces: NDArray[Any] | None = None
 
     @classmethod
     def of(cls, links: Links, options: Options) -> "Targets":
         attributes = LinkAttributes(
             links.two_way_rows(), links.ids(options), links.keys, None, road_parts(links)
         )
-        return cls(links.tail, links.head, attributes)
+        return cls(links.tail, links.head, attributes, piece_counts(links))
 
     def ends(self) -> list[tuple[str, ...]]:
         return list(zip(map(str, self.tail.tolist()), map(str, self.head.tolist()), strict=True))
@@ -161,6 +164,8 @@ class Join:
         times, covered = self.per_arc(np.zeros((1, len(parts))), parts)
         seen = times + covered
         lend_directions(seen, self.targets.attributes.both_ways)
+        if (pieces := self.targets.pieces) is not None:
+            seen = np.repeat(seen, np.append(pieces, pieces[self.targets.attributes.both_ways]))
         rows, arcs = _share(self._rows - self._strays, self._rows), _share(int(np.sum(seen > 0)), seen.size)
         shares = f"matched {rows} rows, and {arcs} arcs"
         if partly := np.count_nonzero(seen < 1):

@@ -24,7 +24,7 @@ class Observed:
 
     def __init__(self, graph: IntervalGraph, scenarios: ArrayLike) -> None:
         network = parts_of(graph).network
-        costs = _checked(graph, scenarios)
+        costs = checked_scenarios(graph, scenarios)
         self.graph, self.gap_count = graph, _fill_gaps(graph, costs)
         self.costs = np.ascontiguousarray(network.kernel_costs(costs))
         self._idle_workspaces: list[Workspace] = []
@@ -82,7 +82,8 @@ def _fill_gaps(graph: IntervalGraph, costs: Floats) -> int:
     return int(gaps.sum())
 
 
-def _checked(graph: IntervalGraph, scenarios: Any) -> Floats:
+def checked_scenarios(graph: IntervalGraph, scenarios: Any) -> Floats:
+    """A copy as floats, with NaN for gaps and 0 for closed arcs."""
     try:
         if getattr(getattr(scenarios, "dtype", None), "kind", "f") in "cmM":
             raise TypeError(f"these are of the type {scenarios.dtype}")
