@@ -30,19 +30,11 @@ def page_name(page):
 
 
 def examples(page):
-    """Each fenced block. A console block is cut in two before its first command on the real networks.
-
-    That command and those after it, which may use what it wrote, are an example that must run by itself.
-    """
+    """Each fenced block."""
     content = page.read_text("utf-8")
     for block in FENCED.finditer(content):
-        kind, text = block[1].strip(), textwrap.dedent(block[2])
         line = content.count("\n", 0, block.start(2)) + 1
-        real = re.search(r"^\$ (.*\\\n)*.*ROBUSTSP_DATA", text, re.MULTILINE) if kind == "console" else None
-        cut = real.start() if real else 0
-        for start, piece in ((line, text[:cut]), (line + text.count("\n", 0, cut), text[cut:])):
-            if piece:
-                yield Example(page, start, kind, piece)
+        yield Example(page, line, block[1].strip(), textwrap.dedent(block[2]))
 
 
 EXAMPLES = [example for page in PAGES for example in examples(page)]

@@ -73,6 +73,13 @@ def test_imports_run_downward_only(heading, package):
     assert upward == []
 
 
+@pytest.mark.parametrize("folder", ["io", "parts"])
+def test_the_map_names_every_part_of(folder):
+    parts = {path.relative_to(PACKAGE / folder).parts[0] for path in (PACKAGE / folder).rglob("*.py")}
+    in_prose = {"read", "scenarios", "dated", "links"} if folder == "io" else set()
+    assert {name.removesuffix(".py") for name in parts} - {"__init__"} == set(floors(f"{folder}/")) | in_prose
+
+
 def test_only_graph_py_touches_a_graphs_private_members():
     private = [name for name in dir(robustsp.IntervalGraph([0], [1], [1], [2])) if re.match("_[^_]", name)]
     # As an attribute of anything but `self`, or as a string for `getattr` or `vars`.

@@ -94,6 +94,10 @@ def test_recipes_at_least_parse(example):
     pytest.skip(f"{example} is not run here: {example.kind} blocks are for what needs setting up")
 
 
+def test_only_one_page_needs_outside_data():
+    assert {page_name(example.page) for example in EXAMPLES if example.needs_data} == {"docs/data.md"}
+
+
 def test_no_example_hides_in_another_kind_of_block():
     prompt = re.compile(r"^(\$|>>>) ", re.MULTILINE)
     assert [str(each) for each in EXAMPLES if each not in RUNNABLE and prompt.search(each.text)] == []

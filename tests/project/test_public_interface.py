@@ -3,10 +3,12 @@
 import argparse
 import inspect
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
 
+from manual import FENCED, PAGES, ROOT
 from reference import EXAMPLE
 
 import robustsp
@@ -66,6 +68,22 @@ def test_the_interface_is_as_pinned(cli):
     pinned = {line for file in PINNED for line in file.read_text().splitlines() if line}
     assert sorted(pinned - present) == [], "released, and now gone"
     assert sorted(present - pinned) == [], "new: pin these if they are meant to be public"
+
+
+def test_the_reference_has_every_name_field_and_command():
+    page = FENCED.sub("", (ROOT / "docs" / "reference.md").read_text("utf-8"))
+    named = set(re.findall(r"`([\w-]+)", page))
+    # A member of Status stands there by its value.
+    names = {re.split("[. ]", line)[-1] for line in library() if not re.match(r"\w+\(|Status\.", line)}
+    assert sorted(names - named) == []
+    listed = re.findall(r"^\| `(\w+)", page.partition("\n## Commands")[2], re.MULTILINE)
+    assert sorted({line.split()[1] for line in flags()} - set(listed)) == []
+
+
+def test_the_manual_names_every_flag():
+    manual = "\n".join(page.read_text("utf-8") for page in PAGES)
+    wanted = {line.split()[2] for line in flags()} - {"-h", "--output"}  # The manual writes --help and -o.
+    assert sorted(wanted - set(re.findall(r"-[\w-]+", manual))) == []
 
 
 def test_importing_and_help_load_no_extra():
