@@ -36,7 +36,7 @@ def statements(block: str) -> Iterator[tuple[str, str]]:
     """A Python session, cut after each statement that shows something."""
     source = ""
     for example in doctest.DocTestParser().get_examples(block):
-        source += example.source
+        source += example.source + "\n" * example.source.startswith("import ")
         if example.want:
             yield source, example.want
             source = ""
