@@ -7,6 +7,7 @@ from benchmarks.harness.figures import NOTHING, common, ratio, table, times
 from benchmarks.harness.measure import Cell
 from benchmarks.harness.peers import PEERS
 
+PACKAGES = ("pyscipopt", "gurobipy")
 BUDGET = {"quick": 25, "full": 190}
 CAP = {"tiny": 0.2, "quick": 0.5, "full": 5}
 METHODS = ("auto", *PEERS)

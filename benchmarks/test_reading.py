@@ -8,6 +8,7 @@ import robustsp
 from benchmarks.harness.figures import duration, number, table
 from benchmarks.harness.workloads import is_generated, load, real_file
 
+PACKAGES = ("pandas", "pyarrow")
 NETWORK = {"tiny": "road-100", "quick": "road-30000", "full": "new-york"}
 READERS = {"robustsp.read_graph": robustsp.read_graph, "pandas.read_csv": pd.read_csv}
 COLUMNS = ("tail", "head", "lower", "upper")

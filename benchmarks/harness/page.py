@@ -17,7 +17,6 @@ from robustsp._support.atomic_write import whole_file
 PAGE = Path(__file__).parents[2] / "docs" / "benchmarks.md"
 
 _PACKAGES = ("numpy", "scipy", "highspy")
-_FURTHER_PACKAGES = {"peers": ("pyscipopt", "gurobipy"), "reading": ("pandas", "pyarrow")}
 
 
 def page_of(name: str) -> Path:
@@ -52,7 +51,7 @@ def _hardware() -> str:
 
 def _versions(section: Section) -> str:
     versions = [f"Python {platform.python_version()}", f"robustsp {robustsp.__version__}"]
-    for package in _PACKAGES + _FURTHER_PACKAGES.get(section.name, ()) + section.packages:
+    for package in _PACKAGES + section.packages:
         with suppress(metadata.PackageNotFoundError):
             versions.append(f"{package} {metadata.version(package)}")
     return ", ".join(versions)
