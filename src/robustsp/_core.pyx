@@ -338,7 +338,7 @@ cdef class Workspace:
     def price(self, const arc_t[::1] route not None):
         """The route's worst-case regret, and its rival."""
         cdef Network network = self.network
-        cdef double distance, regret = 0
+        cdef double distance
         cdef Py_ssize_t i
         self.check_path(route)
         with nogil:
@@ -346,8 +346,16 @@ cdef class Workspace:
                 self.rival_cost[route[i]] = network.upper[route[i]]
             distance = self.search(&self.rival_cost[0], NULL)
             self.restore(route)
-        result = self.found(distance)
-        cdef const arc_t[::1] rival = result
+        rival = self.found(distance)
+        return self.regret_against(route, rival), rival
+
+    def regret_against(self, const arc_t[::1] route not None, const arc_t[::1] rival not None):
+        """In the route's worst case. This needs no query."""
+        cdef Network network = self.network
+        cdef double regret = 0
+        cdef Py_ssize_t i
+        network.check_arcs(route)
+        network.check_arcs(rival)
         # Shared arcs cancel, so leave them out: they would only add rounding error.
         with nogil:
             self.mark(rival, 1)
@@ -359,7 +367,7 @@ cdef class Workspace:
                 if self.marked[rival[i]]:
                     regret -= network.lower[rival[i]]
             self.mark(rival, 0)
-        return max(regret, 0.0), result
+        return max(regret, 0.0)
 
     def best_rival(self, const arc_t[::1] arcs not None, const double[::1] shares not None):
         """The shortest path, and its cost, under lower + width * flow."""

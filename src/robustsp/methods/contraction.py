@@ -63,13 +63,13 @@ def _on_runs(trip: Trip, runs: _Runs) -> Trip:
     closed = np.flatnonzero(is_loose[runs.first_arcs])
     arcs.lower[closed] = arcs.upper[closed] = np.inf
 
-    def restore(path: Indices) -> Indices:
+    def expand(path: Indices) -> Indices:
         first, members = skeleton.first, skeleton.arcs
         parts = [
             members[first[arc] : first[arc + 1]] if arc < run_count else loose[[arc - run_count]]
             for arc in path.tolist()
         ]
-        return trip.restore(np.concatenate([path[:0], *parts]))
+        return np.concatenate([path[:0], *parts])
 
     source, target = numbers[list(trip.ends)].tolist()
-    return Trip.on_new_network(len(skeleton.forks) + len(nodes), arcs, (source, target), restore)
+    return trip.simplified(len(skeleton.forks) + len(nodes), arcs, (source, target), expand)

@@ -32,10 +32,11 @@ class Query(Progress):
         self.trip, self.arcs, self.workspace = trip, trip.arcs, trip.workspace
         self.source, self.target = trip.ends
         route = self.workspace.midpoint_route()
-        self._adopt(route, *self.workspace.price(route))
+        self._adopt(route, self.workspace.price(route)[1])
         self.workspace.stop_after(self.seconds_left)
 
-    def _adopt(self, route: Indices, regret: float, rival: Indices) -> None:
+    def _adopt(self, route: Indices, rival: Indices) -> None:
+        regret = self.trip.regret_against(route, rival)
         upper_cost = float(self.arcs.upper[route].sum())
         rounding = sys.float_info.epsilon * (len(route) + _SPARE_ARCS) * upper_cost
         incumbent = route, regret, rival, upper_cost, rounding, self._cutoff_for(regret, rounding)
@@ -46,7 +47,7 @@ class Query(Progress):
         """Price a simple path, keep it if it is the best so far, and return its rival."""
         regret, rival = self.workspace.price(route)
         if regret < self.regret - self.rounding:
-            self._adopt(route, regret, rival)
+            self._adopt(route, rival)
             self._check(self._bound)
         return rival
 

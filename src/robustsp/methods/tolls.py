@@ -27,7 +27,7 @@ def without_tolls(query: Query) -> Trip | None:
     trip = query.trip
     arcs = replace(trip.arcs, lower=trip.arcs.lower.copy(), upper=trip.arcs.upper.copy())
     arcs.lower[tolls] = arcs.upper[tolls] = 0
-    free = Trip.on_new_network(trip.workspace.network.node_count, arcs, trip.ends, trip.restore)
+    free = trip.simplified(trip.workspace.network.node_count, arcs, trip.ends, lambda path: path)
     free.workspace.begin(*free.ends)
     return free
 
