@@ -125,8 +125,9 @@ def test_a_file_without_roads(tmp_path, elements):
 
 def test_links_keep_their_way_its_names_and_all_their_nodes():
     road = way(7, [1, 2, 2, 3], "highway=road name=Rue&#32;d&#61;Été,&#32;100% ref=B27")
-    table = read_links(document(*NODES, road), Options()).table
-    cells = {name: table.cells(table.header.names.index(name)) for name in ("osmid", "name", "ref", "nodes")}
+    links = read_links(document(*NODES, road), Options())
+    table = links.table
+    cells = {name: table.cells(table.header.names.index(name)) for name in ("osmid", "name", "ref")}
     assert cells["osmid"].tolist() == [7, 7]
     assert (cells["name"], cells["ref"]) == (["Rue d=Été, 100%"] * 2, ["B27"] * 2)
-    assert [nodes.tolist() for nodes in cells["nodes"]] == [[1, 2, 3], [3, 2, 1]]
+    assert (links.shapes.first.tolist(), links.shape_nodes.tolist()) == ([0, 3, 6], [1, 2, 3, 3, 2, 1])

@@ -133,7 +133,7 @@ def locate(topology: Topology, links: Links, options: Options) -> Geometry:
     if shapes:
         rows = np.append(np.arange(links.table.size), links.two_way_rows())
         shapes = shapes.take(rows, np.arange(len(rows)) >= links.table.size)
-    if shapes and (is_asked or not links.shapes):
+    if shapes and (is_asked or not links.shapes or options.given.oneway):
         # Shapes from the source may be in another projection than the nodes that were asked for.
         shapes = oriented(topology, points, shapes, check=is_asked)
         if shapes is None:

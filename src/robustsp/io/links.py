@@ -78,8 +78,11 @@ class Links:
     lengths: Floats | None = None
     # Whether the source is a layer, but is read as a table of arcs.
     is_drawn: bool = False
-    # Once features are cut into pieces: the shape of each link, and its share of the feature's length.
+    # The shape of each link, unless a column holds it.
     shapes: Shapes | None = None
+    # For an OpenStreetMap extract: the node at each of the shapes' points.
+    shape_nodes: NDArray[np.int64] | None = None
+    # Once features are cut into pieces: each one's share of its feature's length.
     shares: Floats | None = None
 
     def two_way_rows(self) -> NDArray[np.intp]:

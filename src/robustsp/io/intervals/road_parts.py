@@ -12,7 +12,7 @@ from robustsp._support.earth import metres_between
 from robustsp.io.intervals.road_classes import is_road_table
 from robustsp.io.links import Links
 from robustsp.io.tables.cells import Table
-from robustsp.parts.geometry import off_the_globe
+from robustsp.parts.geometry import Shapes, off_the_globe, runs
 
 # Stands for a node whose label is no OpenStreetMap id.
 NO_NODE = -(2**63)
@@ -87,46 +87,41 @@ def road_parts(links: Links) -> dict[str, NDArray[Any]] | None:
     table = links.table
     if (column := table.header.named("osmid")) is None or not table.size or not is_road_table(table.header):
         return None
-    back = links.two_way_rows().tolist()
-    lines, points = _lines(links)
-    lines += [lines[link][::-1] for link in back]
-    points += [points[link][::-1] for link in back]
-    sizes = np.array(list(map(len, lines)))
+    back = links.two_way_rows()
+    shapes, nodes = _lines(links)
+    rows = np.append(np.arange(table.size), back)
+    stops, sizes = runs(shapes.first, rows, np.arange(len(rows)) >= table.size)
     cells = table.cells(column)
     if isinstance(cells, np.ndarray) and cells.dtype.kind == "i":
-        piece_arcs, ways = np.arange(len(lines)), np.append(cells, cells[back])
+        piece_arcs, ways = np.arange(len(rows)), np.append(cells, cells[back])
     else:
         listed = [sorted(set(ids_in(text))) for text in table.texts(column)]
         listed += [listed[link] for link in back]
-        piece_arcs = np.repeat(np.arange(len(lines)), list(map(len, listed)))
+        piece_arcs = np.repeat(np.arange(len(rows)), list(map(len, listed)))
         ways = np.array([way for each in listed for way in each], np.int64)
     steps = np.append(_steps(table), np.zeros(len(back), np.int8))
     steps[back] = 0
     first = np.append(0, np.cumsum(sizes))
-    shares = _shares(np.concatenate(points), first)
-    return vars(RoadParts(first, np.concatenate(lines), shares, piece_arcs, ways, steps))
+    shares = _shares(shapes.points[stops], first)
+    return vars(RoadParts(first, nodes[stops], shares, piece_arcs, ways, steps))
 
 
-def _lines(links: Links) -> tuple[list[Any], list[Any]]:
-    """Each link's nodes from tail to head, and their points, which are all 0 if they are not known."""
-    table = links.table
+def _lines(links: Links) -> tuple[Shapes, NDArray[np.int64]]:
+    """Each link's points from tail to head, which are all 0 if they are not known, and the node at each."""
+    table, shapes, nodes = links.table, links.shapes, links.shape_nodes
+    if shapes and nodes is not None:
+        # A row may have been turned round since it was drawn.
+        stops, _ = runs(shapes.first, np.arange(table.size), nodes[shapes.first[:-1]] != links.tail)
+        return Shapes(shapes.first, shapes.points[stops]), nodes[stops]
 
     def cells(name: str) -> Any:
         return [None] * table.size if (column := table.header.named(name)) is None else table.cells(column)
 
-    lines, points = [], []
-    ends = zip(links.tail.tolist(), links.head.tolist(), strict=True)
-    for (tail, head), line, merged, shape in zip(
-        ends, cells("nodes"), cells("mergededges"), cells("geometry"), strict=True
-    ):
-        # An extract's table holds both as arrays.
-        if not (isinstance(line, np.ndarray) and getattr(shape, "shape", None) == (line.size, 2)):
-            line, shape = _merged_line(node_id(str(tail)), node_id(str(head)), merged, shape)
-        elif line[0] != tail:
-            line, shape = line[::-1], shape[::-1]
-        lines.append(line)
-        points.append(shape)
-    return lines, points
+    tails, heads = ([node_id(str(node)) for node in end.tolist()] for end in (links.tail, links.head))
+    lines, points = zip(
+        *map(_merged_line, tails, heads, cells("mergededges"), cells("geometry")), strict=True
+    )
+    return Shapes(np.cumsum([0, *map(len, lines)]), np.concatenate(points)), np.concatenate(lines)
 
 
 def _merged_line(tail: int, head: int, merged: object, shape: object) -> tuple[Any, Any]:

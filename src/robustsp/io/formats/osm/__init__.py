@@ -1,6 +1,7 @@
 """The drivable network of an OpenStreetMap extract, with its turn restrictions."""
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from robustsp.io.links import FileFormat, Links, Places
 from robustsp.io.options import Options
 from robustsp.io.tables.cells import Column, Table
 from robustsp.io.tables.column_names import Header
+from robustsp.parts.geometry import Shapes
 
 
 def read_osm(file: File, options: Options) -> Links:
@@ -27,6 +29,7 @@ def read_osm(file: File, options: Options) -> Links:
         raise InputError(f"{file.name}: it holds no road that a car may use")
     stops = np.concatenate([arcs.start, arcs.end])
     ends, firsts = np.unique(extract.nodes[stops], return_index=True)
+    first, passed = arcs.stops()
     return Links(
         _table(file.name, arcs),
         extract.nodes[arcs.start],
@@ -34,12 +37,14 @@ def read_osm(file: File, options: Options) -> Links:
         # Like a zone, a bollard can be reached from either side but not passed.
         zones=extract.barriers.intersection(ends.tolist()),
         places=Places(file.name, list(map(str, ends.tolist())), extract.points[stops[firsts]]),
+        shapes=Shapes(first, extract.points[passed]),
+        shape_nodes=extract.nodes[passed],
         turn_rules=() if options.turns is False else turn_rules(file.name, arcs),
     )
 
 
 def _table(source: str, arcs: Arcs) -> Table:
-    """A row for each arc, under OSMnx's names. `osmid` is the way, and `nodes` all that the arc passes."""
+    """A row for each arc, under OSMnx's names. `osmid` is the way."""
     roads = [arcs.extract.roads[road] for road in arcs.road.tolist()]
 
     def tagged(key: str) -> list[str]:
@@ -50,19 +55,17 @@ def _table(source: str, arcs: Arcs) -> Table:
         "highway": lambda: [road.use.highway for road in roads],
         "maxspeed": lambda: [road.use.limits[step] for road, step in zip(roads, arcs.steps(), strict=True)],
         "length": lambda: arcs.metres,
-        "geometry": lambda: arcs.along(arcs.extract.points),
         # Without it, a track that is open would be taken as closed.
         "motorcar": lambda: ["yes"] * len(roads),
         "osmid": lambda: np.array([road.id for road in roads], np.int64),
         "reversed": lambda: arcs.end < arcs.start,
         "name": lambda: tagged("name"),
         "ref": lambda: tagged("ref"),
-        "nodes": lambda: arcs.along(arcs.extract.nodes),
     }
     return Table(
         Header(source, list(columns)),
         len(roads),
-        lambda column: list(columns.values())[column](),
+        cache(lambda column: list(columns.values())[column]()),
         lambda row: f"way {roads[row].id}",
         typed=True,
         decimal=".",

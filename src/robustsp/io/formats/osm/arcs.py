@@ -1,7 +1,6 @@
 """Cuts roads into arcs at junctions and barriers, and where the file lacks their nodes."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,12 +24,12 @@ class Arcs:
         """For each arc, 1 if it runs along its way, and -1 if against it."""
         return list(np.sign(self.end - self.start).tolist())
 
-    def along(self, values: NDArray[Any]) -> list[NDArray[Any]]:
-        """For each arc, the values of its stops, from tail to head."""
-        return [
-            values[start : end + 1] if start < end else values[end : start + 1][::-1]
-            for start, end in zip(self.start.tolist(), self.end.tolist(), strict=True)
-        ]
+    def stops(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """Where each arc begins in the second array, which has the stops of all, from tail to head."""
+        sizes = np.abs(self.end - self.start) + 1
+        first = np.append(0, np.cumsum(sizes))
+        onward = np.arange(first[-1]) - first[:-1].repeat(sizes)
+        return first, self.start.repeat(sizes) + np.sign(self.end - self.start).repeat(sizes) * onward
 
 
 def cut_into_arcs(extract: Extract) -> Arcs:
