@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from robustsp.parts.moves import Moves, Numbers
+from robustsp.parts.moves import Moves, Numbers, is_in
 from robustsp.parts.topology import Topology
 
 _MASK_BITS = 62
@@ -73,7 +73,7 @@ def _idle_moves(tail: Numbers, head: Numbers, moves: Moves, topology: Topology) 
     blind &= ~np.isin(tail[before], topology.zones)
     inward, outward = before[blind], after[blind]
     # No way in may gain a second successor.
-    new = ~np.isin(outward * size + inward, before * size + after) & ~np.isin(inward, outward)
+    new = ~is_in(outward * size + inward, before * size + after) & ~np.isin(inward, outward)
     return outward[new], inward[new]
 
 
@@ -114,7 +114,8 @@ def _groups(
 
 def _distinct(start: Numbers, end: Numbers) -> tuple[Numbers, Numbers]:
     size = int(end.max(initial=0)) + 1
-    return np.divmod(np.unique(start * size + end), size)
+    keys = np.sort(start * size + end)
+    return np.divmod(keys[np.diff(keys, prepend=-1) > 0], size)
 
 
 def _terminals(

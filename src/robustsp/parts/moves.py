@@ -79,9 +79,15 @@ def _meeting(topology: Topology) -> tuple[Numbers, Numbers]:
     return np.repeat(arcs, counts), leaving[places]
 
 
+def is_in(keys: NDArray[np.int64], others: NDArray[np.int64]) -> NDArray[np.bool_]:
+    """For keys that are not negative. `np.isin` would hash them all first, which takes many times as long."""
+    rising = np.append(np.sort(others), -1)
+    return np.asarray(rising[rising[:-1].searchsorted(keys)] == keys)
+
+
 def _among(before: Numbers, after: Numbers, pairs: list[Walk], count: int) -> NDArray[np.bool_]:
     keys = np.array([first * count + second for first, second in pairs], np.int64)
-    return np.isin(before.astype(np.int64) * count + after, keys)
+    return is_in(before.astype(np.int64) * count + after, keys)
 
 
 def _strayings(mandates: tuple[Walk, ...], successors: _Successors) -> list[Walk]:

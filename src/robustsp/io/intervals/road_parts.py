@@ -154,6 +154,8 @@ def _shares(points: Floats, first: NDArray[np.intp]) -> Floats:
 def _steps(table: Table) -> NDArray[np.int8]:
     if (column := table.header.named("reversed")) is None:
         return np.zeros(table.size, np.int8)
+    if isinstance(cells := table.cells(column), np.ndarray) and cells.dtype == bool:
+        return np.where(cells, -1, 1).astype(np.int8)
     texts = table.texts(column)
     steps = {text: ("false" in text.casefold()) - ("true" in text.casefold()) for text in set(texts)}
     return np.array([steps[text] for text in texts], np.int8)

@@ -37,6 +37,8 @@ class Road(NamedTuple):
     written_tags: str
 
     def tag(self, key: str) -> str:
+        if key not in self.written_tags:
+            return ""
         value = f",{self.written_tags[1:]}".partition(f",{key}=")[2].partition(",")[0]
         return tags_in(f"T{key}={value}")[key] if "%" in value else value
 
