@@ -190,6 +190,8 @@ cdef class Search:
         self.start(origin, 0)
         node = self.settle()
         while node != goal:
+            # Likely the next node. On a large network, waiting for memory takes most of the time.
+            prefetch(&adjacency.links[adjacency.first[heap[0].node]])
             # The best new node stays out of the heap: it is often the next, or else takes that one's place.
             here, best = state[node].distance, HeapEntry(INFINITY, NONE)
             for i in range(adjacency.first[node], adjacency.first[node + 1]):
