@@ -1,0 +1,43 @@
+"""The README's figures are those of the benchmark page."""
+
+import re
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+PAGE = (ROOT / "docs" / "benchmarks.md").read_text("utf-8")
+SPEED = " ".join((ROOT / "README.md").read_text("utf-8").split("## Speed")[1].split("\n## ")[0].split())
+
+
+def table(block):
+    text = PAGE.split(f"<!-- begin {block} -->")[1].split("<!-- end")[0]
+    header, _, *rows = (line.strip("|").split("|") for line in text.splitlines() if line.startswith("|"))
+    return {
+        row[0].strip(): dict(zip(map(str.strip, header), map(str.strip, row), strict=True)) for row in rows
+    }
+
+
+def arcs(network):
+    return re.search(rf"^\| {network} \| [\d,]+ \| ([\d,]+) \|$", PAGE, re.MULTILINE)[1]
+
+
+def test_manhattan():
+    row = table("headline")["manhattan"]
+    assert (
+        f"Manhattan, {arcs('manhattan')} arcs: on the same {row['pairs']} trips, a median of {row['`auto`']} "
+        f"against {row['`mip`'].split(' (')[0]} for the compact MIP on HiGHS, "
+        f"or {row['`mip` ÷ `auto`']} times as fast."
+    ) in SPEED
+
+
+def test_new_york():
+    row = table("metropolis")["new-york"]
+    assert (
+        f"New York, {arcs('new-york')} arcs with synthetic intervals: {row['proven']} trips proven, "
+        f"with a median of {row['median']} and the slowest in {row['slowest']}."
+    ) in SPEED
+
+
+def test_no_peer_is_faster():
+    assert "Faster than HiGHS, SCIP and" in SPEED
+    ratios = [row["best peer ÷ `auto`"] for row in table("peers").values()]
+    assert min(float(ratio.removeprefix("at least ").replace(",", "")) for ratio in ratios) > 1
