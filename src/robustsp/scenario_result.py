@@ -8,6 +8,10 @@ from robustsp._support.text import count
 from robustsp.result import Result
 
 
+def worst_count(worst: float, scenarios: int) -> float:
+    return max(1.0, worst * scenarios)
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class ScenarioResult(Result):
     """The best route found for observed scenarios. Its `regret` is the mean of its greatest in them.
@@ -28,7 +32,8 @@ class ScenarioResult(Result):
 
     def _guarded(self) -> str:
         """The scenarios that the regret is taken over, in words."""
-        worst, scenarios = max(1.0, self.worst * self.scenario_count), count(self.scenario_count, "scenario")
+        worst = worst_count(self.worst, self.scenario_count)
+        scenarios = count(self.scenario_count, "scenario")
         if worst == 1:
             return f"in the worst of {scenarios}"
         if worst == self.scenario_count:

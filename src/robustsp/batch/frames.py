@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
 from typing import Any
 
 from robustsp.batch.place_columns import EndColumns, usual_places
@@ -41,9 +40,8 @@ def _end_columns(names: list[Any]) -> Iterable[EndColumns]:
     if len(names) == 2:
         return 0, 1
     header = Header("the frame of pairs", list(map(str, names)))
-    with suppress(InputError):
-        if nodes := header.find_pair(("tail", "head")):
-            return nodes
+    if nodes := header.usual_ends():
+        return nodes
     if ends := usual_places(header, "leave out the columns that are not meant"):
         return ends
     raise InputError(

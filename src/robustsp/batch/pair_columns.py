@@ -1,7 +1,6 @@
 """The columns of a file of pairs: those of the two ends, and those that are kept."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 
 from robustsp.batch.place_columns import EndColumns, chosen_places, usual_places
@@ -30,10 +29,8 @@ def end_columns(header: Header, choices: Choices) -> Sequence[EndColumns]:
                 f"--pair-columns must name two different columns, not {','.join(choices.nodes)}"
             )
         return found
-    # Its errors advise the flags for a network's columns.
-    with suppress(InputError):
-        if found := header.find_pair(("tail", "head")):
-            return found
+    if found := header.usual_ends():
+        return found
     # With a header such as trip,origin, a column is missing.
     if len(header.names) == 2 and not header.matching(USUAL["tail"] | USUAL["head"] | USUAL["id"]):
         return [0, 1]

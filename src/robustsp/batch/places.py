@@ -11,7 +11,6 @@ from robustsp._support.messages import warn
 from robustsp._support.text import count
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph, parts_of
-from robustsp.maps.geography import in_degrees
 from robustsp.maps.snapper import Snapper
 from robustsp.maps.snapping import FAR_METRES, Snap, doubts
 
@@ -38,7 +37,7 @@ class Places:
         if self._extent is not None and math.isfinite(x + y):
             low, high = self._extent
             if abs(x) > 180 or abs(y) > 90 or ((low <= (x, y)) & (high >= (x, y))).all():
-                x, y = in_degrees(self._parts, np.array([[x, y]]), "snapping to a place")[0].tolist()
+                x, y = self._parts.geometry.in_degrees(np.array([[x, y]]), "snapping to a place")[0].tolist()
         return Place(y, x)
 
     @cached_property

@@ -6,7 +6,8 @@ import numpy as np
 
 from robustsp._support.arrays import Indices
 from robustsp.methods.scenarios.observed import Observed
-from robustsp.methods.scenarios.query import worst_count, worst_mean
+from robustsp.methods.scenarios.query import worst_mean
+from robustsp.scenario_result import worst_count
 
 
 def replay(

@@ -131,7 +131,7 @@ def locate(topology: Topology, links: Links, options: Options) -> Geometry:
             warn(f"{source}: its shapes are left out, as they do not place the nodes; give {named('nodes')}")
         return Geometry()
     if shapes:
-        rows = np.append(np.arange(links.table.size), links.two_way_rows())
+        rows = links.arc_rows()
         shapes = shapes.take(rows, np.arange(len(rows)) >= links.table.size)
     if shapes and (is_asked or not links.shapes or options.given.oneway):
         # Shapes from the source may be in another projection than the nodes that were asked for.

@@ -88,6 +88,10 @@ class Links:
     def two_way_rows(self) -> NDArray[np.intp]:
         return np.flatnonzero(False if self.both_ways is None else self.both_ways)
 
+    def arc_rows(self) -> NDArray[np.intp]:
+        """The row of each arc: the links come first, and then the reverses of the two-way ones."""
+        return np.append(np.arange(self.table.size), self.two_way_rows())
+
     def take(self, rows: NDArray[Any]) -> "Links":
         names = ("tail", "head", "both_ways", "keys", "closed", "features", "lengths", "shares")
         columns = {name: getattr(self, name) for name in names}

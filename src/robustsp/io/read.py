@@ -87,7 +87,7 @@ def _topology(links: Links) -> Topology:
     table, back = links.table, links.two_way_rows()
     check_limit(table.header.source, table.size + len(back), "arcs")
     # Bounds have an entry for each link, or for each arc where observed directions differ.
-    rows = np.append(np.arange(table.size), back)
+    rows = links.arc_rows()
     lower, upper = (bound if len(bound) == len(rows) else bound[rows] for bound in links.bounds)
     if links.closed is not None:
         lower = np.where(links.closed[rows], np.inf, lower)

@@ -22,7 +22,7 @@ def require_geographic(parts: Parts, purpose: str) -> Floats:
             f"{purpose} needs the nodes' coordinates, and this network has none; "
             f"give a table of them with {named('nodes')}"
         )
-    degrees = in_degrees(parts, points, purpose)
+    degrees = parts.geometry.in_degrees(points, purpose)
     if len(strays := off_the_globe(degrees)):
         x, y = points[strays[0]]
         raise InputError(
@@ -31,7 +31,3 @@ def require_geographic(parts: Parts, purpose: str) -> Floats:
             "or convert the coordinates to WGS 84 degrees, with longitude as x"
         )
     return degrees
-
-
-def in_degrees(parts: Parts, points: Floats, purpose: str) -> Floats:
-    return parts.geometry.in_degrees(points, purpose)

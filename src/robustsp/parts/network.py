@@ -1,7 +1,7 @@
 """The network that the kernels search, and the one mapping between it and the user's nodes and arcs."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -87,14 +87,18 @@ class SearchNetwork:
         """A path's regret and rival from the kernels, put right if that took a copy of one of its arcs."""
         return regret, rival
 
-    @contextmanager
-    def workspace(self) -> Iterator[Workspace]:
-        """Lend a workspace to one query. They are of network size, so they are kept for the next."""
-        try:
-            workspace = self._idle_workspaces.pop()
-        except IndexError:
-            workspace = Workspace(self.csr)
-        try:
-            yield workspace
-        finally:
-            self._idle_workspaces.append(workspace)
+    def workspace(self) -> AbstractContextManager[Workspace]:
+        return lend_workspace(self._idle_workspaces, self.csr)
+
+
+@contextmanager
+def lend_workspace(idle: list[Workspace], csr: Network) -> Iterator[Workspace]:
+    """Lend a workspace to one query. They are of network size, so they are kept for the next."""
+    try:
+        workspace = idle.pop()
+    except IndexError:
+        workspace = Workspace(csr)
+    try:
+        yield workspace
+    finally:
+        idle.append(workspace)

@@ -24,6 +24,7 @@ from robustsp.io.tables.cells import Table
 from robustsp.io.tables.columns import distinct_texts
 from robustsp.io.tables.numbers import without_decimals
 from robustsp.parts.attributes import LinkAttributes
+from robustsp.parts.geometry import runs
 
 _PREFIX = re.compile(r"\A(?:edge|link|arc|segment|road)[ _-]?", re.IGNORECASE)
 
@@ -74,10 +75,8 @@ def spread_over_rows(
     sizes: NDArray[np.intp], codes: NDArray[Any]
 ) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """Each key has `sizes` entries in a joined list, and each row a key. Pairs of a row and an entry."""
-    counts = sizes[codes]
-    rows = np.repeat(np.arange(len(codes)), counts)
-    offsets = np.cumsum(sizes)[codes] - np.cumsum(counts)
-    return rows, offsets[rows] + np.arange(len(rows))
+    entries, counts = runs(np.append(0, np.cumsum(sizes)), codes)
+    return np.repeat(np.arange(len(codes)), counts), entries
 
 
 def lend_directions(values: Floats, both_ways: NDArray[np.intp]) -> None:

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 from robustsp._support.messages import named
-from robustsp.errors import InputError
 from robustsp.io.options import Options
 from robustsp.io.tables.cells import Table
 from robustsp.io.tables.column_names import USUAL, Header, plain
@@ -25,7 +24,7 @@ def key_columns(
         columns = [0, 1] if len(header.names) > 2 and (not has_ids or begins_with_ends()) else [0]
     else:
         ids = _same_names(header, options.id) or header.matching(USUAL["id"] - {"id"})
-        ends = _same_names(header, options.tail, options.head) or usual_ends(header)
+        ends = _same_names(header, options.tail, options.head) or header.usual_ends()
         if ends and attributes.keys is not None:
             ends += header.matching(["key"])[:1]
         # A column called just `id` may number the rows.
@@ -51,10 +50,3 @@ def _same_names(header: Header, *chosen: object) -> list[int]:
     names = [plain(str(name)) for name in chosen if name is not None]
     found = [column for name in names if not name.isdecimal() for column in header.matching([name])]
     return found if len(found) == len(chosen) else []
-
-
-def usual_ends(header: Header) -> list[int]:
-    try:
-        return header.find_pair(("tail", "head"))
-    except InputError:
-        return []

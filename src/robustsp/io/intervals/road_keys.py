@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robustsp.io.intervals.key_columns import WAY_NAMES, usual_ends
+from robustsp.io.intervals.key_columns import WAY_NAMES
 from robustsp.io.options import Options
 from robustsp.io.tables.cells import Table
-from robustsp.io.tables.column_names import USUAL, plain
+from robustsp.io.tables.column_names import USUAL, Header, plain
 from robustsp.io.tables.columns import distinct
 
 _DIRECTIONS = {"direction", "dir", "waydirection", "traveldirection"}
@@ -52,7 +52,7 @@ def road_keys(table: Table, options: Options, *, has_ids: bool, has_keys: bool) 
         columns = [] if has_ids else [0, 1] if len(header.names) > 2 else [0]
     elif has_ids and (header.matching(USUAL["id"] - {"id"}) or header.matching([plain(str(options.id))])):
         return None
-    elif ends := usual_ends(replace(header, names=[plain(name).replace("osm", "") for name in header.names])):
+    elif ends := _without_osm(header).usual_ends():
         columns = [] if has_keys and header.matching(["key"]) else ways[:1] + ends
     elif options.given.tail or options.given.head:
         columns = ways[:1] if header.lookup(options.tail) is None else []
@@ -69,6 +69,10 @@ def road_keys(table: Table, options: Options, *, has_ids: bool, has_keys: bool) 
     if len(columns) == 3 and len(nodes := [column for column in columns if column not in ways]) == 2:
         return RoadKeys(next(column for column in columns if column in ways), None, *nodes)
     return None
+
+
+def _without_osm(header: Header) -> Header:
+    return replace(header, names=[plain(name).replace("osm", "") for name in header.names])
 
 
 def _tells_steps(table: Table, column: int) -> bool:

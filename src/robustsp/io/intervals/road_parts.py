@@ -89,7 +89,7 @@ def road_parts(links: Links) -> dict[str, NDArray[Any]] | None:
         return None
     back = links.two_way_rows()
     shapes, nodes = _lines(links)
-    rows = np.append(np.arange(table.size), back)
+    rows = links.arc_rows()
     stops, sizes = runs(shapes.first, rows, np.arange(len(rows)) >= table.size)
     cells = table.cells(column)
     if isinstance(cells, np.ndarray) and cells.dtype.kind == "i":

@@ -162,7 +162,7 @@ def _observed(links: Links, options: Options) -> Links:
         bounds = percentiles(observations, links.table.size + len(links.two_way_rows()), shares)
         covered = np.ones(bounds.shape)
     size, back = links.table.size, links.two_way_rows()
-    rows, covered = np.append(np.arange(size), back), np.where(np.isnan(bounds), np.nan, covered)
+    rows, covered = links.arc_rows(), np.where(np.isnan(bounds), np.nan, covered)
     lend_directions(bounds, back)
     lend_directions(covered, back)
     bounds[:, bounds[1] == np.inf] = np.inf

@@ -147,6 +147,13 @@ class Header:
                 return []
         return [self.require(roles[0], first), self.require(roles[1], second)]
 
+    def usual_ends(self) -> list[int]:
+        """Those of tail and head, or none if their names leave any doubt."""
+        try:
+            return self.find_pair(("tail", "head"))
+        except InputError:
+            return []
+
     def select(self, role: str, choices: Any) -> list[int]:
         """Several columns: names or positions, ranges such as `mon..fri`, and patterns such as `t_*`."""
         columns = []

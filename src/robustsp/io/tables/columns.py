@@ -56,7 +56,7 @@ def distinct_texts(table: Table, columns: Sequence[int]) -> tuple[list[tuple[str
 
 def integers(table: Table, column: int) -> NDArray[np.int64] | None:
     """The column, if every cell is plainly a whole number."""
-    with suppress(*ARROW_DECLINES, ValueError, OverflowError):
+    with suppress(*ARROW_DECLINES):
         if (array := table.arrow(column)) is not None:
             return None if array.null_count else view(array.cast("int64"), np.int64)
         return np.fromiter(map(int, table.texts(column)), np.int64, table.size)

@@ -1,7 +1,6 @@
 """An array of scenarios, made ready once for any number of trips on its graph."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +12,7 @@ from robustsp._support.arrays import Floats, Indices
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph, parts_of
 from robustsp.parts.costs import LARGEST_COST
+from robustsp.parts.network import lend_workspace
 
 
 class Observed:
@@ -40,17 +40,9 @@ class Observed:
         mean = np.maximum(self.mean, least)
         return Network(network.csr.node_count, network.arcs.tail, network.arcs.head, least, mean)
 
-    @contextmanager
-    def workspace(self) -> Iterator[Workspace]:
+    def workspace(self) -> AbstractContextManager[Workspace]:
         """Lend a workspace in which each arc's lower cost is its least, and its upper cost its mean."""
-        try:
-            workspace = self._idle_workspaces.pop()
-        except IndexError:
-            workspace = Workspace(self._csr)
-        try:
-            yield workspace
-        finally:
-            self._idle_workspaces.append(workspace)
+        return lend_workspace(self._idle_workspaces, self._csr)
 
     @cached_property
     def mean(self) -> Floats:

@@ -17,10 +17,6 @@ _ROUNDING_PER_ARC = 4 * sys.float_info.epsilon
 _ARCS_FOR_WEIGHING = 16
 
 
-def worst_count(worst: float, scenarios: int) -> float:
-    return max(1.0, worst * scenarios)
-
-
 def worst_weights(values: Floats, count: float) -> Floats:
     """The weighting that gives the mean of the `count` greatest values; a fraction weights the last."""
     weights = np.empty(len(values))
