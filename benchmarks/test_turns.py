@@ -15,7 +15,7 @@ from benchmarks.harness import region
 from benchmarks.harness.figures import duration, number, table
 from robustsp.generators import generate
 from robustsp.graph import assemble, parts_of
-from robustsp.network.turns import Turns
+from robustsp.network.rules import Turns
 
 REGION, SIDE = "region (generated)", 8
 # The number of trips on each network.

@@ -10,7 +10,7 @@ from itertools import pairwise
 
 from robustsp import IntervalGraph
 from robustsp.graph import assemble, parts_of
-from robustsp.network.turns import Turns
+from robustsp.network.rules import Turns
 
 
 @dataclass(frozen=True)

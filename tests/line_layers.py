@@ -7,7 +7,7 @@ import pytest
 
 from robustsp import read_graph
 from robustsp.graph import parts_of
-from robustsp.network.connectivity import part_sizes
+from robustsp.network.topology import part_sizes
 
 geopandas, shapely = pytest.importorskip("geopandas"), pytest.importorskip("shapely")
 

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from robustsp._support.arrays import Indices
-from robustsp.methods.benders.classic_master import ClassicMaster
+from robustsp.methods.benders.highs_masters import ClassicMaster
 from robustsp.methods.benders.loop import close_gap, relax
 from robustsp.methods.benders.strategy import RELAXATION_ROUNDS
 from robustsp.methods.mip.formulation import RouteModel, usable_arcs

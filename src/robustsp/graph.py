@@ -18,9 +18,9 @@ from robustsp.network.attributes import LinkAttributes
 from robustsp.network.ends import End
 from robustsp.network.geometry import Geometry, Shapes, off_the_globe
 from robustsp.network.nearest import ArcTree
+from robustsp.network.rules import Turns
 from robustsp.network.searched import SearchNetwork
 from robustsp.network.topology import Topology
-from robustsp.network.turns import Turns
 
 # Pickles of version 1 name `robustsp.graph.Origin` and `robustsp.graph.Shapes`.
 Origin = LinkAttributes

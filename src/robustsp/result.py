@@ -8,8 +8,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from robustsp._support.costs import cost_text
 from robustsp._support.text import (
+    cost_text,
     distance,
     duration,
     html_table,
@@ -19,10 +19,9 @@ from robustsp._support.text import (
     route_text,
     wrapped,
 )
-from robustsp.answer.detours import Walk
 from robustsp.answer.excerpt import Excerpt
 from robustsp.answer.features import feature
-from robustsp.answer.itinerary import detour_lines, itinerary
+from robustsp.answer.itinerary import Walk, detour_lines, itinerary
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph, parts_of
 from robustsp.labels import NodeLabel

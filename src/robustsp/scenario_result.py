@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from robustsp._support.costs import observed_unit
-from robustsp._support.text import count
+from robustsp._support.text import count, observed_unit
 from robustsp.result import Result
 
 

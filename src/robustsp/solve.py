@@ -24,19 +24,19 @@ from robustsp.result import Result, Round, Status
 
 # The baselines are imported when they run, so that the default method starts without them.
 def _solve_mip(query: Query) -> None:
-    from robustsp.methods.baselines.mip import solve_mip
+    from robustsp.methods.baselines.methods import solve_mip
 
     solve_mip(query)
 
 
 def _solve_by_ranking(query: Query) -> None:
-    from robustsp.methods.baselines.path_search import solve_by_ranking
+    from robustsp.methods.baselines.methods import solve_by_ranking
 
     solve_by_ranking(query)
 
 
 def _solve_by_branching(query: Query) -> None:
-    from robustsp.methods.baselines.path_search import solve_by_branching
+    from robustsp.methods.baselines.methods import solve_by_branching
 
     solve_by_branching(query)
 

@@ -13,8 +13,8 @@ import pytest
 from reference import EXAMPLE
 
 import robustsp
-from robustsp._support.costs import cost_text, term_texts
-from robustsp.answer.detours import Walk, detours
+from robustsp._support.text import cost_text, term_texts
+from robustsp.answer.itinerary import Walk, detours
 from robustsp.graph import parts_of
 
 STREETS = EXAMPLE.with_name("streets.csv")

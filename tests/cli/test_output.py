@@ -6,7 +6,7 @@ import pytest
 
 from robustsp import InputError, IntervalGraph, write_graph
 from robustsp._support.atomic_write import whole_file
-from robustsp._support.extras import require
+from robustsp._support.imports import require
 from robustsp.io.tables.cells import escape_cell, unescape_cell
 
 

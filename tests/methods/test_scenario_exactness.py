@@ -12,7 +12,7 @@ from scenario_cases import SHARES, Enumerated, draw_scenarios
 
 import robustsp
 from robustsp.methods.mip.highs import LinearModel
-from robustsp.methods.scenarios import front
+from robustsp.methods.scenarios import loop
 from robustsp.methods.scenarios.corridor import Corridor
 from robustsp.methods.scenarios.query import ScenarioQuery
 from robustsp.methods.scenarios.relaxation import admissible
@@ -24,9 +24,9 @@ from robustsp.methods.scenarios.relaxation import admissible
 def _variant(request, monkeypatch):
     """On small networks the LP finds most optima by itself, which would hide a fault of the search."""
     if request.param in ("the LP after each prefix", "no routes from the LP"):
-        monkeypatch.setattr(front, "_FIRST_SPELL", 1)
+        monkeypatch.setattr(loop, "_FIRST_SPELL", 1)
     if request.param == "from the target":
-        monkeypatch.setattr(front, "Corridor", lambda query, arcs, _: Corridor(query, arcs, mirrored=True))
+        monkeypatch.setattr(loop, "Corridor", lambda query, arcs, _: Corridor(query, arcs, mirrored=True))
     if request.param == "no LP":
         monkeypatch.setattr(LinearModel, "solve", lambda _: None)
     if request.param in ("no LP", "no routes from the LP", "from the target"):

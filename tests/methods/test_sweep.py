@@ -13,7 +13,7 @@ from legal_routes import bottlenecks
 from reference import Case, grid, maze, multigraph, winding_path
 
 import robustsp
-from robustsp.methods.benders import opening, strategy, sweep_master
+from robustsp.methods.benders import strategy, sweep_master
 from robustsp.methods.query import Query
 from robustsp.methods.sweep._sweep import Sweep, Tangled
 
@@ -22,7 +22,7 @@ from robustsp.methods.sweep._sweep import Sweep, Tangled
 def setting(request, monkeypatch):
     """On small graphs the first rivals do most of the work, and no pass lacks room, unless they are cut."""
     if request.param != "as shipped":
-        monkeypatch.setattr(opening, "LENGTHS_FOR_MORE", ())
+        monkeypatch.setattr("robustsp.methods.benders.rivals.LENGTHS_FOR_MORE", ())
     if request.param == "narrow":
         monkeypatch.setattr(sweep_master, "FIRST_ROOM", 1)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from reference import Case, grid, maze, multigraph
 
-from robustsp.methods.benders import opening, sweep_master, ties
+from robustsp.methods.benders import rivals, sweep_master
 from robustsp.methods.benders._centre import remoteness
 
 
@@ -29,7 +29,7 @@ def test_a_square_grid_is_proven_in_one_round_and_little_memory(costs):
 def test_an_oblong_grid_needs_no_help_to_be_exact(rows, columns, costs, monkeypatch):
     case = with_costs(grid(0, rows, columns), lambda: costs)
     helped = case.solve("sweep")
-    monkeypatch.setattr(ties, "SHORTEST_TIED_ROUTE", math.inf)
+    monkeypatch.setattr(rivals, "SHORTEST_TIED_ROUTE", math.inf)
     plain = case.solve("sweep")
     case.check_optimal(plain, helped.regret)
     case.check_optimal(helped, plain.regret)
@@ -45,8 +45,8 @@ def test_near_ties_get_a_close_bound_from_the_first_rivals(method):
 
 
 def test_more_rivals_for_near_ties_agree_with_enumeration(monkeypatch):
-    monkeypatch.setattr(opening, "are_nearly_tied", lambda *_: True)
-    monkeypatch.setattr(opening, "_ARCS_PER_TIED_RIVAL", 1)
+    monkeypatch.setattr(rivals, "are_nearly_tied", lambda *_: True)
+    monkeypatch.setattr(rivals, "_ARCS_PER_TIED_RIVAL", 1)
     rng = random.Random(0)
     for seed in range(100):
         even = with_costs(grid(seed, 3, 5), lambda: (1 + rng.random() / 100, 3 + rng.random() / 100))

@@ -74,7 +74,7 @@ class Loaded:
     def __reduce__(self):
         return eval, ("lambda _: set(__import__('sys').modules)", {})
 with Child() as child:
-    print({"robustsp.batch.worker", "robustsp.methods.baselines.mip"} - child.call(Loaded()))
+    print({"robustsp.batch.worker", "robustsp.methods.baselines.methods"} - child.call(Loaded()))
 """
     assert python("-c", script) == "set()\n"
 

@@ -11,7 +11,7 @@ from manual import ROOT
 from reference import Case
 
 from robustsp.graph import parts_of
-from robustsp.methods.benders.opening import successive_rivals
+from robustsp.methods.benders.rivals import successive_rivals
 from robustsp.methods.progress import Limits
 from robustsp.methods.query import Query
 from robustsp.methods.sweep._sweep import Sweep

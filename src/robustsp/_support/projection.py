@@ -10,7 +10,7 @@ import numpy as np
 
 from robustsp._support.arrays import Floats
 from robustsp._support.earth import RADIUS_METRES
-from robustsp._support.extras import require
+from robustsp._support.imports import require
 from robustsp.errors import InputError
 
 WGS84 = "EPSG:4326"

@@ -8,11 +8,10 @@ from numpy.typing import ArrayLike
 
 from robustsp._support.arrays import Floats
 from robustsp._support.checks import checked_whole
-from robustsp._support.costs import observed_unit
 from robustsp._support.memory import recoverable_shortage
 from robustsp._support.messages import named, warn
 from robustsp._support.progress import progress
-from robustsp._support.text import count
+from robustsp._support.text import count, observed_unit
 from robustsp.backtesting.report import Backtest, Figure, TestedRule, advise, keywords
 from robustsp.backtesting.resampling import (
     MEASURES,

@@ -6,8 +6,7 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from robustsp._support.costs import cost_text
-from robustsp._support.text import count, html_table, text_table
+from robustsp._support.text import cost_text, count, html_table, text_table
 from robustsp.backtesting.rules import Rule
 
 TITLES = {

@@ -9,7 +9,7 @@ from concurrent.futures import CancelledError
 from contextlib import suppress
 from typing import Any
 
-from robustsp._support.extras import require
+from robustsp._support.imports import require
 from robustsp.batch.outcome import Outcome
 from robustsp.batch.solver import WORKER_DIED, Answer, Solver, next_chunk_size, outcome_of
 from robustsp.errors import InputError, SolverError

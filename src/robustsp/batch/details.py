@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from robustsp._support.arrays import Floats
-from robustsp._support.costs import observed_unit
 from robustsp._support.earth import metres_between
+from robustsp._support.text import observed_unit
 from robustsp.answer.features import line_pieces
 from robustsp.answer.itinerary import itinerary
 from robustsp.errors import InputError

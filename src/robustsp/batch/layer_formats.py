@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from robustsp._support.extras import require
+from robustsp._support.imports import require
 from robustsp.batch.details import Line
 from robustsp.errors import InputError
 

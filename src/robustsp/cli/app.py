@@ -47,7 +47,7 @@ class _Parser(argparse.ArgumentParser):
 
 class _CommandParser(_Parser):
     def format_help(self) -> str:
-        from robustsp.cli.usage import command_help
+        from robustsp.cli.help import command_help
 
         return command_help(self)
 

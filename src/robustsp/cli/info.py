@@ -9,7 +9,7 @@ from robustsp._support.text import label_text, number
 from robustsp.cli.network import add_network_arguments, load_network
 from robustsp.cli.options import add_json_argument, print_json
 from robustsp.graph import IntervalGraph, parts_of
-from robustsp.network.connectivity import part_sizes
+from robustsp.network.topology import part_sizes
 
 _LARGEST_PARTS = 5
 _LONGEST_TEXT = 70

@@ -4,7 +4,7 @@ import argparse
 import json
 
 from robustsp._support.atomic_write import whole_file
-from robustsp._support.extras import require
+from robustsp._support.imports import require
 from robustsp.cli.options import check_output
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph, parts_of

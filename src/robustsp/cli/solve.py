@@ -1,9 +1,12 @@
 """`robustsp solve`."""
 
 import argparse
+from collections.abc import Callable
 from contextlib import nullcontext
+from itertools import count
 
 import robustsp
+from robustsp._support.text import is_long, label_text, route_text
 from robustsp.cli.ends import GivenEnds, add_end_arguments, find_ends
 from robustsp.cli.messages import closing_bounds
 from robustsp.cli.network import (
@@ -21,9 +24,11 @@ from robustsp.cli.options import (
     print_json,
     solver_options,
 )
-from robustsp.cli.trace import round_printer
-from robustsp.result import Result
+from robustsp.graph import IntervalGraph
+from robustsp.result import Result, Round
 from robustsp.solve import Interrupted, solve
+
+_ROW = "{:>5}  {:<10}  {:>11}  {:>11}  {}"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -101,3 +106,22 @@ def _show(result: Result, ends: GivenEnds, arguments: argparse.Namespace) -> Non
         print_json(result.to_dict() | ends.snaps)
     else:
         print(result.to_text(full=arguments.full))
+
+
+def round_printer(graph: IntervalGraph, *, full: bool) -> Callable[[Round], None]:
+    """Prints the table of `--trace`, a row as each round ends."""
+    numbers = count()
+
+    def nodes(arcs: list[int]) -> str:
+        pairs = graph.edges(arcs)
+        path = [pairs[0][0], *(head for _, head in pairs)]
+        return route_text(path, whole=full) if is_long(path) else " -> ".join(map(label_text, path))
+
+    def print_round(ended: Round) -> None:
+        if (number := next(numbers)) == 0:
+            print(_ROW.format("round", "phase", "lower bound", "upper bound", "route / rival"))
+        paths = " / ".join(nodes(arcs) for arcs in (ended.route, ended.rival) if arcs)
+        bounds = f"{ended.lower_bound:.8g}", f"{ended.regret:.8g}"
+        print(_ROW.format(number, ended.phase, *bounds, paths).rstrip(), flush=True)
+
+    return print_round

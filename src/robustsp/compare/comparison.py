@@ -4,8 +4,7 @@ from dataclasses import asdict, dataclass
 from string import ascii_uppercase
 from typing import Any
 
-from robustsp._support.costs import column_texts, observed_unit
-from robustsp._support.text import count, html_table, number, text_table, wrapped
+from robustsp._support.text import column_texts, count, html_table, number, observed_unit, text_table, wrapped
 from robustsp.result import Evaluation, Result
 from robustsp.scenario_result import ScenarioResult
 

@@ -1,20 +1,23 @@
-"""`compare`: finds each rule's route for one trip, and prices it."""
+"""`compare`: finds each rule's route for one trip, prices it, and replays it in observed scenarios."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from robustsp._support.arrays import Indices
 from robustsp._support.checks import checked_number
 from robustsp.compare.budget import budget_cost, budget_route
 from robustsp.compare.comparison import ComparedRoute, Comparison
-from robustsp.compare.replay import replay
 from robustsp.evaluate import priced
 from robustsp.graph import IntervalGraph, parts_of
 from robustsp.labels import NodeLabel
 from robustsp.methods.scenarios.observed import Observed
-from robustsp.places import Place, find_ends
+from robustsp.methods.scenarios.query import worst_mean
+from robustsp.places import Ends, Place, find_ends
 from robustsp.result import Round
+from robustsp.scenario_result import worst_count
 from robustsp.scenario_solve import optional_worst, solve_observed
 from robustsp.solve import DEFAULT_MEMORY_LIMIT, Method, check_on_round, check_options, solve_between
 
@@ -93,3 +96,23 @@ def compare(
 
 def check_budget(budget: object) -> float | None:
     return None if budget is None else checked_number(budget, "budget")
+
+
+def replay(
+    observed: Observed, ends: Ends, routes: dict[str, Indices], worst: float | None
+) -> dict[str, dict[str, Any]]:
+    """The realised figures of routes of steps, by the names of their fields."""
+    with observed.trip(ends.source, ends.target) as trip:
+        least = trip.least_costs()
+        realised = {name: trip.path_costs(trip.trip.steps.arcs_for(route)) for name, route in routes.items()}
+    figures = {}
+    for name, costs in realised.items():
+        regrets = np.maximum(costs - least, 0)
+        figures[name] = {
+            "mean_realised_cost": float(costs.mean()),
+            "mean_realised_regret": float(regrets.mean()),
+            "max_realised_regret": float(regrets.max()),
+        }
+        if worst is not None:
+            figures[name]["tail_realised_regret"] = worst_mean(regrets, worst_count(worst, len(regrets)))
+    return figures

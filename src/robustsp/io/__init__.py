@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from robustsp._support.on_demand import export_on_demand
+from robustsp._support.imports import export_on_demand
 
 if TYPE_CHECKING:
     from robustsp.io.read import read_graph

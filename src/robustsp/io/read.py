@@ -24,9 +24,8 @@ from robustsp.io.steps.directions import with_directions
 from robustsp.io.steps.doubts import warn_of_labels, warn_of_parts, warn_of_stand_ins, warn_of_twins
 from robustsp.io.steps.intervals import with_intervals
 from robustsp.io.steps.pieces import in_pieces, weighed_by_length
-from robustsp.io.steps.stored import stored_parts
 from robustsp.io.steps.streets import street_names
-from robustsp.io.steps.summary import summary
+from robustsp.io.steps.summary import summary, with_times
 from robustsp.io.steps.turns import turns_of
 from robustsp.io.steps.unfollowed import warn_of_unfollowed
 from robustsp.network.topology import Topology
@@ -143,3 +142,25 @@ def _metres(links: Links, options: Options) -> Any:
     with suppress(InputError):
         return links.metres(options)
     return None
+
+
+def stored_parts(links: Links, options: Options) -> Parts:
+    """A stored network, with what options may change: its costs, which `links` has, their unit and its rules."""
+    assert links.stored
+    assert links.bounds
+    parts = links.stored
+    topology, attributes = parts.topology, replace(parts.attributes, unit=cost_unit(links, options))
+    if links.bounds[0] is not topology.lower:
+        rows = links.arc_rows()
+        lower, upper = (bound if len(bound) == len(rows) else bound[rows] for bound in links.bounds)
+        try:
+            # Why an arc is closed is not kept, so no reading opens it.
+            topology = topology.with_intervals(np.where(topology.lower < np.inf, lower, np.inf), upper)
+        except ArcError as error:
+            raise links.table.error(error.arc, error.cause) from None
+        attributes = replace(
+            attributes, account=with_times(attributes.account, links, attributes.unit, options)
+        )
+    is_ruled_anew = options.given.turns or options.given.u_turns
+    turns = turns_of(links, topology, attributes, options) if is_ruled_anew else parts.turns
+    return parts.changed(topology, attributes, turns)

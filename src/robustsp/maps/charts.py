@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from robustsp._support.costs import cost_text
-from robustsp._support.text import count
+from robustsp._support.text import cost_text, count
 from robustsp.backtesting.report import TITLES, Backtest
 from robustsp.errors import InputError
 from robustsp.maps.figures import INK, RIVAL_COLOUR, ROUTE_COLOUR, Axes, axes_or_new

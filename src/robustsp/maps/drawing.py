@@ -1,4 +1,4 @@
-"""Where a network's nodes and arcs lie on a plot, and which of them it shows."""
+"""What a plot or a map shows: which nodes and arcs, where they lie, its ends' names, and whose data it is."""
 
 import math
 
@@ -8,10 +8,11 @@ from robustsp._core import Network, Search
 from robustsp._support.arrays import Floats, Indices
 from robustsp._support.messages import named
 from robustsp.errors import InputError
-from robustsp.graph import IntervalGraph, parts_of
+from robustsp.graph import IntervalGraph, Parts, parts_of
 from robustsp.network.ends import partly_driven
 from robustsp.network.geometry import off_the_globe
 from robustsp.network.topology import Topology
+from robustsp.places import ROLES
 from robustsp.result import Evaluation
 
 _MOST_NODES = 500
@@ -21,6 +22,10 @@ _DIAGRAM_NODES = 40
 # Up to this many arcs, the whole network is shown however short the route.
 _OVERVIEW_ARCS = 1000
 _BEND = 0.09
+
+OSM_CREDIT = "\N{COPYRIGHT SIGN} OpenStreetMap contributors, ODbL"
+# Columns that only data from OpenStreetMap has.
+_OSM_COLUMNS = {"osmid", "osm_id", "osm_way_id"}
 
 
 class Drawing:
@@ -176,3 +181,29 @@ def _classical_scaling(hops: Floats) -> np.ndarray[tuple[int, ...], np.dtype[np.
     y, x = (vectors[:, -2:] * np.sqrt(np.abs(values[-2:]))).T
     # Nodes with the same neighbours start on one spot, and would never separate without a nudge.
     return np.asarray(x + 1j * y + 0.05 * np.exp(2.4j * np.arange(len(hops))))
+
+
+def credit_for(parts: Parts, given: str) -> str:
+    """The user's text, and what OpenStreetMap's licence asks for if the network is known to be from there."""
+    if "openstreetmap" in given.casefold() or not _is_from_osm(parts):
+        return given
+    return f"{given}; {OSM_CREDIT}" if given else OSM_CREDIT
+
+
+def _is_from_osm(parts: Parts) -> bool:
+    columns = (parts.attributes.account or {}).get("columns", ())
+    return parts.attributes.roads is not None or any(
+        column["name"].casefold() in _OSM_COLUMNS
+        or (column["name"].casefold() == "highway" and {"road class", "access"} & {*column["used_for"]})
+        for column in columns
+    )
+
+
+def end_streets(parts: Parts, result: Evaluation) -> dict[str, str]:
+    """For the source and the target, the street on which the route starts or ends; "" if that has no name."""
+    streets, landings = parts.attributes.streets, (result.source_landing, result.target_landing)
+    names = {}
+    for role, landing, arcs in zip(ROLES, landings, (result.arcs[:1], result.arcs[-1:]), strict=True):
+        driven = str(streets[arcs[0]]) if arcs and streets is not None else ""
+        names[role] = (landing and landing.street) or driven
+    return names

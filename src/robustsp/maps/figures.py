@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from robustsp._support.atomic_write import whole_file
-from robustsp._support.extras import require
+from robustsp._support.imports import require
 from robustsp.errors import InputError
 
 if TYPE_CHECKING:

@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 
 from robustsp._support.arrays import Floats
-from robustsp._support.costs import cost_text
-from robustsp._support.extras import require
-from robustsp._support.text import label_text
+from robustsp._support.imports import require
+from robustsp._support.text import cost_text, label_text
 from robustsp.graph import IntervalGraph, Parts, parts_of
+from robustsp.maps.drawing import credit_for, end_streets
 from robustsp.maps.figures import INK, RIVAL_COLOUR, ROUTE_COLOUR
 from robustsp.maps.tiles import DEFAULT_TILES, background
-from robustsp.maps.words import credit_for, end_streets
 from robustsp.network.geometry import require_geographic
 from robustsp.result import Evaluation, excerpt_in, require_route, with_excerpt
 

@@ -8,15 +8,14 @@ from typing import Any
 import numpy as np
 
 from robustsp._support.arrays import Floats, Indices
-from robustsp._support.costs import cost_text
 from robustsp._support.earth import RADIUS_METRES
-from robustsp._support.extras import require
+from robustsp._support.imports import require
+from robustsp._support.text import cost_text
 from robustsp.answer.itinerary import main_streets
 from robustsp.graph import IntervalGraph, require_graph
-from robustsp.maps.drawing import Drawing
+from robustsp.maps.drawing import Drawing, credit_for
 from robustsp.maps.figures import INK, PAPER, RIVAL_COLOUR, ROUTE_COLOUR, VERBATIM, Axes, axes_or_new
 from robustsp.maps.plot_labels import label_ends, label_nodes
-from robustsp.maps.words import credit_for
 from robustsp.places import ROLES
 from robustsp.result import Evaluation, Result, Status, require_route, with_excerpt
 from robustsp.scenario_result import ScenarioResult

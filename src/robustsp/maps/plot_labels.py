@@ -6,9 +6,8 @@ import numpy as np
 
 from robustsp._support.arrays import Floats
 from robustsp._support.text import label_text, shortened
-from robustsp.maps.drawing import Drawing
+from robustsp.maps.drawing import Drawing, end_streets
 from robustsp.maps.figures import INK, PAPER, VERBATIM
-from robustsp.maps.words import end_streets
 from robustsp.places import ROLES
 from robustsp.result import Evaluation
 

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from robustsp._support.extras import require
+from robustsp._support.imports import require
 from robustsp._support.messages import named
 from robustsp.errors import InputError
 

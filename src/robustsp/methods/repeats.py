@@ -8,9 +8,9 @@ from collections.abc import Callable
 import numpy as np
 
 from robustsp._support.arrays import Indices
-from robustsp.methods.benders.classic_master import ClassicMaster
+from robustsp.methods.benders.highs_masters import ClassicMaster
 from robustsp.methods.benders.loop import close_gap
-from robustsp.methods.benders.opening import successive_rivals
+from robustsp.methods.benders.rivals import successive_rivals
 from robustsp.methods.query import Query
 
 

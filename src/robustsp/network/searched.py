@@ -12,12 +12,11 @@ from robustsp._support.arrays import Flags, Floats, Indices
 from robustsp.errors import InputError, NoPathError
 from robustsp.network.ends import End
 from robustsp.network.junctions import TURN_ARC, SplitNetwork, split_network
-from robustsp.network.rules import Rules
+from robustsp.network.rules import Rules, Turns
 from robustsp.network.runs import contracted, uncontracted
 from robustsp.network.stored import arrays_of, damaged, restored
 from robustsp.network.topology import Topology
 from robustsp.network.trip import NO_ARCS, Layout, Trip
-from robustsp.network.turns import Turns
 
 _HUB_TRIALS = 8
 

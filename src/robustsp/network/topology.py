@@ -1,18 +1,20 @@
-"""The user's nodes and arcs, checked and numbered."""
+"""The user's nodes and arcs, checked and numbered. Every cost passes this gate before a kernel sees it."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from numbers import Integral
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from robustsp._support.arrays import Floats, Indices
 from robustsp._support.messages import warn
-from robustsp.errors import InputError
+from robustsp.errors import ArcError, InputError
 from robustsp.labels import Labels, NodeLabel, index_labels, label_column
-from robustsp.network.costs import check_intervals, cost_column
+
+# Far enough below the largest double that no sum over a path overflows.
+LARGEST_COST = 1e290
 
 
 @dataclass(frozen=True)
@@ -82,3 +84,67 @@ def _intervals(tails: int, heads: int, lower: ArrayLike, upper: ArrayLike) -> tu
     uppers[lowers == np.inf] = np.inf
     check_intervals(lowers, uppers)
     return lowers, uppers
+
+
+def cost_column(values: Any, name: str) -> Floats:
+    """A private copy of one column of costs."""
+    # `np.ma` is slow to import, so only values that have a mask meet it.
+    if hasattr(values, "_mask") and np.ma.is_masked(values):
+        raise ArcError(int(np.ma.getmaskarray(values).argmax()), f"{name} is missing")
+    kind = getattr(getattr(values, "dtype", None), "kind", "f")
+    if kind in "cmM":
+        raise InputError(f"{name} must hold real numbers, not {values.dtype}")
+    try:
+        column = np.array(values, dtype=np.float64, order="C")
+    except (TypeError, ValueError, OverflowError):
+        raise _first_non_number(values, name) from None
+    if column.ndim != 1:
+        raise InputError(f"{name} must be a sequence with one cost for each arc, not of shape {column.shape}")
+    return column
+
+
+def check_intervals(lower: Floats, upper: Floats) -> None:
+    """Raise for the first arc that is neither a proper interval nor closed (infinite at both ends)."""
+    sound = (lower >= 0) & (lower <= upper) & ((upper <= LARGEST_COST) | (lower == np.inf))
+    if not sound.all():
+        arc = int(sound.argmin())
+        raise ArcError(arc, _fault(float(lower[arc]), float(upper[arc])))
+
+
+def _fault(lower: float, upper: float) -> str:
+    for name, cost in (("lower", lower), ("upper", upper)):
+        if np.isnan(cost):
+            return f"{name} is missing (NaN)"
+        if cost < 0:
+            return f"{name} is negative ({cost})"
+    if lower > upper:
+        return f"lower ({lower}) is above upper ({upper})"
+    return f"upper ({upper}) is above {LARGEST_COST}; to close an arc, make both of its costs infinite"
+
+
+def _first_non_number(values: Any, name: str) -> InputError:
+    for arc, value in enumerate(values if hasattr(values, "__len__") else ()):
+        try:
+            float(value)
+        except (TypeError, ValueError, OverflowError):
+            return ArcError(arc, f"{name} is not a number ({value!r})")
+    return InputError(f"{name} must be a sequence of numbers, not a {type(values).__name__}")
+
+
+def lowest_joined(count: int, first: NDArray[Any], second: NDArray[Any]) -> NDArray[np.intp]:
+    """For each of `count` items, the lowest that a chain of these pairs joins it to."""
+    roots = np.arange(count)
+    while (apart := first != second).any():
+        first, second = first[apart], second[apart]
+        np.minimum.at(roots, np.maximum(first, second), np.minimum(first, second))
+        while not np.array_equal(roots, higher := roots[roots]):
+            roots = higher
+        first, second = roots[first], roots[second]
+    return roots
+
+
+def part_sizes(topology: Topology, *, closed_too: bool = False) -> list[int]:
+    """The nodes in each part that open arcs hold together, whichever way they run. The largest is first."""
+    is_open = (topology.lower < np.inf) | closed_too
+    sizes = np.bincount(lowest_joined(len(topology.labels), topology.tail[is_open], topology.head[is_open]))
+    return sorted(sizes[sizes > 0].tolist(), reverse=True)

@@ -11,7 +11,7 @@ from robustsp import InputError, read_graph
 from robustsp.io.compiled import _bulk
 from robustsp.io.files.opening import open_file
 from robustsp.io.options import Options
-from robustsp.io.tables import cells, plain_grid, reading
+from robustsp.io.tables import cells, plain, reading
 from robustsp.io.tables.cells import Table, as_text
 
 
@@ -97,7 +97,7 @@ def test_a_plain_grid_has_the_cells_and_lines_of_the_careful_reader(monkeypatch)
         return columns, list(map(table.place, range(table.size))), table.usual_decimal
 
     def counted(*arguments):
-        taken.append(table := plain_grid.grid_table(*arguments))
+        taken.append(table := plain.grid_table(*arguments))
         return table
 
     draw, taken = random.Random(0), []
@@ -125,7 +125,7 @@ def test_a_plain_grid_has_the_cells_and_lines_of_the_careful_reader(monkeypatch)
         delimiter, ending = draw.choice(",\t;|"), draw.choice(["\n", "\r\n"])
         top = [*draw.choice([[], [["Title"], []]]), ["tail", "head", "time"]]
         content = ending.join(map(delimiter.join, top + rows)) + draw.choice(["", ending, 2 * ending])
-        monkeypatch.setattr(plain_grid, "BLOCK_CHARACTERS", draw.choice([0, 9, 1000]))
+        monkeypatch.setattr(plain, "BLOCK_CHARACTERS", draw.choice([0, 9, 1000]))
         monkeypatch.setattr(reading, "grid_table", counted)
         fast = outcome(lambda content=content: read(content))
         monkeypatch.setattr(reading, "grid_table", lambda *_: None)

@@ -11,7 +11,7 @@ from sources import EXAMPLES, file, with_warnings
 from robustsp import InputError, read_graph, solve, solve_many, write_graph
 from robustsp.batch.table import fingerprint
 from robustsp.graph import parts_of
-from robustsp.network.turns import Turns
+from robustsp.network.rules import Turns
 
 STORED = Path(__file__).parents[2] / "fixtures" / "converted-turns.csv"
 COMMUTE = EXAMPLES.parent / "commute.csv"

@@ -12,7 +12,7 @@ from sources import arcs, file, read, with_warnings
 
 from robustsp import InputError, read_graph
 from robustsp.graph import parts_of
-from robustsp.io.tables import all_numeric as plain
+from robustsp.io.tables import plain
 from robustsp.io.tables import reading as tables
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -260,7 +260,7 @@ def test_the_fast_path_agrees_with_the_careful_one(monkeypatch):
         delimiter, ending = draw.choice(",\t"), draw.choice(["\n", "\r\n"])
         top = draw.choice([[], [["Title"], [], ["tail", "head", "lower", "upper"]]])
         content = ending.join(map(delimiter.join, top + rows)) + draw.choice(["", ending, 2 * ending])
-        monkeypatch.setattr(plain, "BLOCK_CHARACTERS", draw.choice([0, 9, 1000]))
+        monkeypatch.setattr(plain, "NUMERIC_BLOCK_CHARACTERS", draw.choice([0, 9, 1000]))
         monkeypatch.setattr(tables, "numeric_table", counted)
         fast = outcome(content)
         monkeypatch.setattr(tables, "numeric_table", lambda *_: None)

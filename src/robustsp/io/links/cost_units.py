@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robustsp._support.arrays import Floats
-from robustsp._support.costs import SECONDS
 from robustsp._support.messages import named, warn
+from robustsp._support.text import SECONDS
 from robustsp.errors import InputError
 from robustsp.io.links.links import Links
 from robustsp.io.options import Options

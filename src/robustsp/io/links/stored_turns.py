@@ -7,7 +7,7 @@ import numpy as np
 
 from robustsp.io.links.links import LinkRule, flags
 from robustsp.io.tables.cells import Column, Table
-from robustsp.network.turns import Turns, Walk
+from robustsp.network.rules import Turns, Walk
 
 _VERSION = 2
 _RULE = re.compile(r"(?:>[0-9]+)+")

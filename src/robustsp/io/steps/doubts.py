@@ -13,9 +13,8 @@ from robustsp.io.options import Options
 from robustsp.io.tables.cells import as_text
 from robustsp.io.tables.numbers import GAPS, is_number
 from robustsp.labels import Labels, tidy
-from robustsp.network.connectivity import part_sizes
 from robustsp.network.geometry import Geometry
-from robustsp.network.topology import Topology
+from robustsp.network.topology import Topology, part_sizes
 
 _ROUNDED = re.compile(r"[0-9](?:[.,][0-9]+)?[eE]\+[0-9]+")
 # A cost stands for "closed" if it is this many times the next lower one, and round; or far more times.

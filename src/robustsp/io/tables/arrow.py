@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from robustsp._support.extras import require
+from robustsp._support.imports import require
 
 # Arrow's errors derive from these. Where it declines, the careful way finds and describes the fault.
 ARROW_DECLINES = (ValueError, TypeError, OverflowError, NotImplementedError)

@@ -12,13 +12,12 @@ from robustsp.io.files.limits import check_limit
 from robustsp.io.files.opening import File, is_file, open_file
 from robustsp.io.options import Options
 from robustsp.io.options.declarations import FileLayout
-from robustsp.io.tables.all_numeric import numeric_table
 from robustsp.io.tables.cells import Table
 from robustsp.io.tables.column_names import Header
 from robustsp.io.tables.delimited import delimited_rows
 from robustsp.io.tables.frames import frame_table, parquet_table
 from robustsp.io.tables.header_detection import Rows
-from robustsp.io.tables.plain_grid import grid_table
+from robustsp.io.tables.plain import grid_table, numeric_table
 
 _ENDS = ("tail", "head")
 _FREE_PADDING = 10_000_000

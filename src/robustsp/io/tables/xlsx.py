@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from itertools import islice, repeat
 from typing import Any
 
-from robustsp._support.extras import require
+from robustsp._support.imports import require
 from robustsp._support.messages import named, warn
 from robustsp.errors import InputError
 from robustsp.io.files.limits import check_limit, check_unpacked

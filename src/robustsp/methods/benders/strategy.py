@@ -1,10 +1,9 @@
 """Which relaxation and which master each Benders method runs, and when it gives one up."""
 
-from robustsp.methods.benders.classic_master import ClassicMaster
-from robustsp.methods.benders.highs_master import HighsMaster
+from robustsp.methods.benders.highs_masters import ClassicMaster, HighsMaster
 from robustsp.methods.benders.loop import close_gap, relax
 from robustsp.methods.benders.mixture import Mixture
-from robustsp.methods.benders.opening import successive_rivals
+from robustsp.methods.benders.rivals import successive_rivals
 from robustsp.methods.benders.sweep_master import Patience, Setback, SweepMaster
 from robustsp.methods.mip.formulation import usable_arcs
 from robustsp.methods.query import Query

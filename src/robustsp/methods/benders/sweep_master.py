@@ -8,8 +8,7 @@ from enum import Enum
 from robustsp._clock import OutOfTime
 from robustsp._support.arrays import Indices
 from robustsp.methods.benders.mixture import Mixture
-from robustsp.methods.benders.opening import is_dense
-from robustsp.methods.benders.ties import CentralRivals, are_tied, usual_regret
+from robustsp.methods.benders.rivals import CentralRivals, are_tied, is_dense, usual_regret
 from robustsp.methods.query import Query
 from robustsp.methods.sweep._sweep import OverMemoryLimit, Sweep, Tangled
 from robustsp.result import Status

@@ -7,15 +7,45 @@ from typing import Self
 import numpy as np
 
 from robustsp._clock import OutOfTime
-from robustsp._support.arrays import Indices
+from robustsp._support.arrays import Floats, Indices
 from robustsp.methods.mip.highs import IntegerModel
-from robustsp.methods.mip.solver_costs import SCALED_TOLERANCE, SolverCosts
-from robustsp.methods.query import Query
+from robustsp.methods.query import Query, tolerance
 from robustsp.network.trip import Arcs
+
+# The tolerance in HiGHS's units: far above its own tolerances, and no cost passes 3e6.
+SCALED_TOLERANCE = 1e-3
+# Below this share of the route's cost, a regret drowns in what all routes pay alike.
+_FAINT_REGRET = 1e-3
 
 # The routes that HiGHS hands in at the time limit get this long to be priced.
 _PRICING_SECONDS = 0.3
 ARCS_BETWEEN_CHECKS = 200_000
+
+
+class SolverCosts:
+    """Costs for HiGHS, whose tolerances are absolute, and which cannot tell apart costs that nearly agree.
+
+    `unit` is the cost that HiGHS sees as 1, which makes its answers independent of the user's unit.
+    """
+
+    def __init__(self, query: Query) -> None:
+        self._query = query
+        self._less_headway = query.regret < _FAINT_REGRET * query.upper_cost
+        upper_cost = max(float(self._shifted(query.arcs.upper, query.route).sum()), query.regret)
+        self.unit = tolerance(query.regret, upper_cost) / SCALED_TOLERANCE
+        # No rival takes an arc this dear and no good route does, so its true cost does not matter.
+        self._cap = 3 * upper_cost
+
+    def lower(self, arcs: Indices) -> Floats:
+        return np.minimum(self._shifted(self._query.arcs.lower, arcs), self._cap) / self.unit
+
+    def upper(self, arcs: Indices) -> Floats:
+        return np.minimum(self._shifted(self._query.arcs.upper, arcs), self._cap) / self.unit
+
+    def _shifted(self, costs: Floats, arcs: Indices) -> Floats:
+        if not self._less_headway:
+            return costs[arcs]
+        return np.maximum(costs[arcs] - self._query.workspace.headway(arcs), 0)
 
 
 def usable_arcs(arcs: Arcs) -> Indices:

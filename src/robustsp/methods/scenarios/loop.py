@@ -1,11 +1,13 @@
 """Closes the gap: weights from the LP, a reduction, and a search from each end of the trip."""
 
+from functools import cached_property
+
 import numpy as np
 
 from robustsp._support.arrays import Floats, Indices
 from robustsp.methods.mip.highs import LinearModel
+from robustsp.methods.scenarios._prefixes import PrefixSearch
 from robustsp.methods.scenarios.corridor import Corridor
-from robustsp.methods.scenarios.front import Front
 from robustsp.methods.scenarios.query import ScenarioQuery, worst_weights
 from robustsp.methods.scenarios.relaxation import Relaxation, best_weightings
 from robustsp.result import Status
@@ -15,6 +17,10 @@ _FIRST_WEIGHTINGS = 16
 _FAVOUR = 3
 # While only the bound moves, the history gets an entry this often.
 _ROUND_SECONDS = 0.25
+
+# A spell's work, in the clock's units. It grows, as visits to the LP help less and less.
+_FIRST_SPELL, _SPELL_GROWTH, _LONGEST_SPELL = 4e6, 1.03, 2e8
+_WEIGHTINGS_PER_VISIT = 4
 
 
 def close_gap(query: ScenarioQuery) -> None:
@@ -51,3 +57,54 @@ def _search(query: ScenarioQuery, relaxation: Relaxation, arcs: Indices, weighti
         finished = query.finished
         if finished or query.regret < regret or query.seconds > query.history[-1].seconds + _ROUND_SECONDS:
             query.end_round("search")
+
+
+class Front:
+    """The search from one end of the trip, in spells. Between them it asks the LP for better weightings.
+
+    It costs nothing until its first spell. It may use half of the memory limit.
+    """
+
+    def __init__(
+        self,
+        query: ScenarioQuery,
+        relaxation: Relaxation,
+        arcs: Indices,
+        weightings: list[Floats],
+        mirrored: bool,
+    ) -> None:
+        self._query, self._relaxation, self._arcs, self._mirrored = query, relaxation, arcs, mirrored
+        self._first_weightings, self._work = weightings, _FIRST_SPELL
+        self.spells, self.bound, self.full = 0, 0.0, False
+
+    @cached_property
+    def _corridor(self) -> Corridor:
+        return Corridor(self._query, self._arcs, self._mirrored)
+
+    @cached_property
+    def _search(self) -> PrefixSearch:
+        query, corridor = self._query, self._corridor
+        trip = corridor.network, corridor.source, corridor.target
+        return PrefixSearch(
+            *trip, corridor.costs, query.least, query.count, query.workspace, query.limits.memory // 2
+        )
+
+    def advance(self) -> None:
+        query, corridor, search = self._query, self._corridor, self._search
+        if not search.full:
+            for weights in self._new_weightings():
+                if query.finished:
+                    return
+                search.add_weighting(weights, corridor.onward(weights, corridor.weighted(weights)))
+        while (route := search.advance(query.cutoff, query.rounding_per_arc, int(self._work))) is not None:
+            query.consider(corridor.kernel_path(route))
+        self.spells, self.bound, self.full = self.spells + 1, search.bound, search.full
+        self._work = min(self._work * _SPELL_GROWTH, _LONGEST_SPELL)
+        query.raise_bound(self.bound)
+
+    def _new_weightings(self) -> list[Floats]:
+        """At first those for all routes, and later those for the prefix that holds the bound down."""
+        if not self.spells:
+            return self._first_weightings
+        tried = self._relaxation.bounds(self._corridor, self._search.next_prefix(), self._first_weightings[0])
+        return best_weightings(tried, _WEIGHTINGS_PER_VISIT)

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from robustsp._support.arrays import Floats, Indices
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph, parts_of, require_graph
-from robustsp.network.costs import LARGEST_COST
 from robustsp.network.ends import End
+from robustsp.network.topology import LARGEST_COST
 from robustsp.network.trip import Layout, Trip
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robustsp._support.arrays import Floats
-from robustsp._support.extras import require
+from robustsp._support.imports import require
 from robustsp._support.messages import named
 from robustsp._support.projection import ground_metres, metric_space
 from robustsp.errors import InputError

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robustsp._support.arrays import Floats
-from robustsp._support.extras import require
+from robustsp._support.imports import require
 from robustsp._support.messages import named
 from robustsp.io.formats.layer.features import Strokes
 from robustsp.io.formats.layer.joining import Levels, Spots, dead_ends, first_equal, merged

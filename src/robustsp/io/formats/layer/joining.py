@@ -16,8 +16,8 @@ from robustsp.io.formats.layer.features import Layer, Strokes
 from robustsp.io.links.lines import Lines, scrambled
 from robustsp.io.options import Options
 from robustsp.io.tables.cells import Table
-from robustsp.network.connectivity import lowest_joined
 from robustsp.network.geometry import Shapes
+from robustsp.network.topology import lowest_joined
 
 Spots: TypeAlias = NDArray[np.intp]
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from robustsp._support.extras import require
+from robustsp._support.imports import require
 from robustsp._support.projection import WGS84
 from robustsp.errors import InputError
 from robustsp.io.formats.layer.features import Layer, Strokes

@@ -10,8 +10,7 @@ from robustsp._support.messages import warn
 from robustsp.errors import InputError
 from robustsp.io.files.limits import check_limit
 from robustsp.io.files.opening import File
-from robustsp.io.formats.osm.arcs import RoadArcs, cut_into_arcs
-from robustsp.io.formats.osm.extract import read_extract
+from robustsp.io.formats.osm.extract import RoadArcs, cut_into_arcs, read_extract
 from robustsp.io.formats.osm.restrictions import turn_rules
 from robustsp.io.links.links import Links, NodePoints
 from robustsp.io.options import Options

@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from robustsp._support.messages import warn
-from robustsp.io.formats.osm.arcs import RoadArcs
+from robustsp.io.formats.osm.extract import RoadArcs
 from robustsp.io.formats.osm.objects import Relation
 from robustsp.io.links.links import LinkRule
 from robustsp.io.roads.car_access import VEHICLES, Tags, values_of

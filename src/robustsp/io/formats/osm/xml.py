@@ -11,7 +11,7 @@ from types import SimpleNamespace
 from typing import IO, Any
 
 from robustsp._support.atomic_write import temporary_copy, writing
-from robustsp._support.extras import require
+from robustsp._support.imports import require
 from robustsp._support.progress import progress
 from robustsp.errors import InputError
 from robustsp.io.files.opening import File

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from robustsp._support.costs import SECONDS
+from robustsp._support.text import SECONDS
 from robustsp.errors import ArcError
 from robustsp.io.formats.rsp.container import DamagedError
 from robustsp.io.formats.rsp.fields import is_indices
-from robustsp.network.costs import check_intervals
+from robustsp.network.topology import check_intervals
 
 
 def require(is_sound: object, name: str) -> None:

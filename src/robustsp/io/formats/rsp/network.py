@@ -21,8 +21,8 @@ from robustsp.io.formats.rsp.fields import LateGroup, LateList, described, parse
 from robustsp.labels import Labels
 from robustsp.network.attributes import LinkAttributes
 from robustsp.network.geometry import Geometry, Shapes
+from robustsp.network.rules import Turns, Walk
 from robustsp.network.topology import Topology
-from robustsp.network.turns import Turns, Walk
 
 # It rises only if an earlier release would misread the file. A field that it can do without needs no new one.
 VERSION = 1

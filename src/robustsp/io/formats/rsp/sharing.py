@@ -9,7 +9,7 @@ from robustsp._support.arrays import Floats
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph, assemble, parts_of
 from robustsp.io.formats.rsp.network import open_stored
-from robustsp.network.turns import Turns
+from robustsp.network.rules import Turns
 
 
 class _UnreachableError(Exception):

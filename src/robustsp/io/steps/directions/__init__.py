@@ -9,11 +9,18 @@ from robustsp.io.formats.table import is_gmns
 from robustsp.io.links.links import Links
 from robustsp.io.options import Options
 from robustsp.io.roads.road_classes import holds_road_classes
-from robustsp.io.steps.directions.codes import CODE_NAMES, SURE_NAMES, Mask, directions_in, own_codes
+from robustsp.io.steps.directions.codes import (
+    CODE_NAMES,
+    SURE_NAMES,
+    Mask,
+    by_tags,
+    directions_in,
+    has_sided_limits,
+    own_codes,
+)
 from robustsp.io.steps.directions.drawn import already_reversed, direction_column, has_reverse, two_way_lines
 from robustsp.io.steps.directions.pairs import code_column, deciding_pairs, find_pairs, open_directions
 from robustsp.io.steps.directions.rows import directed_rows, oriented
-from robustsp.io.steps.directions.tags import by_tags, has_sided_limits
 from robustsp.io.tables.direction_names import ColumnPair
 
 

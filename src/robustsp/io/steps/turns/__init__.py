@@ -9,8 +9,8 @@ from robustsp.errors import InputError
 from robustsp.io.links.links import Links
 from robustsp.io.options import Options
 from robustsp.network.attributes import LinkAttributes
+from robustsp.network.rules import Turns, Walk
 from robustsp.network.topology import Topology
-from robustsp.network.turns import Turns, Walk
 
 
 def turns_of(links: Links, topology: Topology, attributes: LinkAttributes, options: Options) -> Turns:

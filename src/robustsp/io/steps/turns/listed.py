@@ -16,8 +16,8 @@ from robustsp.io.tables.cells import Table
 from robustsp.io.tables.reading import side_table
 from robustsp.labels import look_up
 from robustsp.network.attributes import LinkAttributes
+from robustsp.network.rules import Walk
 from robustsp.network.topology import Topology
-from robustsp.network.turns import Walk
 
 # Parallel arcs multiply the walks of a long rule.
 _MOST_WALKS = 100_000

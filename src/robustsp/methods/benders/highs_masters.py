@@ -1,15 +1,18 @@
-"""The master of the paper's section 4.2: one row (16) for each rival."""
+"""The two masters that HiGHS solves."""
 
 import math
 
 import numpy as np
 
 from robustsp._support.arrays import Indices
-from robustsp.methods.mip.formulation import RouteModel
+from robustsp.methods.benders.mixture import Mixture
+from robustsp.methods.mip.formulation import DistanceModel, RouteModel
 from robustsp.methods.query import Query
 
 
 class ClassicMaster(RouteModel):
+    """The master of the paper's section 4.2: one row (16) for each rival."""
+
     def __init__(self, query: Query, choices: Indices) -> None:
         super().__init__(query, choices, minimise_upper_cost=False)
         # The paper's z is free, which leaves its first master unbounded.
@@ -41,3 +44,27 @@ class ClassicMaster(RouteModel):
         cost = np.where(np.isin(rival, high), self.costs.upper(rival), self.costs.lower(rival)).sum()
         self.model.add_row(-cost, math.inf, np.arange(len(values), dtype=np.int32), values)
         return True
+
+
+class HighsMaster(DistanceModel):
+    """The recombining master: every path through the rivals' arcs is a cut."""
+
+    def __init__(self, query: Query, rivals: Mixture) -> None:
+        self._flow, self._reduced_at = rivals.flow(), query.cutoff
+        super().__init__(query, self._survivors(query))
+        self.add_rival_arcs(np.concatenate(rivals.paths))
+
+    def _survivors(self, query: Query) -> Indices:
+        # With the incumbent in it, the model is never infeasible and its bound can be checked.
+        return np.union1d(query.reduce(*self._flow), query.route)
+
+    def solve(self) -> list[Indices]:
+        if self.query.cutoff < self._reduced_at:
+            self._reduced_at = self.query.cutoff
+            dropped = np.setdiff1d(self.choices, self._survivors(self.query))
+            self.model.fix_at_zero(self.columns_of(dropped)[1])
+        self.suggest_incumbent()
+        return super().solve()
+
+    def add_cut(self, rival: Indices) -> bool:
+        return self.add_rival_arcs(rival)

@@ -1,8 +1,23 @@
-"""A package's public names, imported when they are first used, so that a program starts quickly."""
+"""Imports that wait until they are needed: a package's public names, and the optional libraries."""
 
+import importlib
 import sys
 from importlib import import_module
 from types import ModuleType
+from typing import Any
+
+from robustsp.errors import InputError
+
+# The name robustsp on the package index is another project's, so the advice names the library itself.
+_LIBRARIES = {
+    "dask": "distributed",
+    "geo": "pyogrio shapely pyproj",
+    "map": "folium",
+    "osm": "osmium",
+    "parquet": "pyarrow",
+    "plot": "matplotlib",
+    "xlsx": "openpyxl",
+}
 
 
 def export_on_demand(package: str, exports: dict[str, list[str]]) -> None:
@@ -33,3 +48,20 @@ def export_on_demand(package: str, exports: dict[str, list[str]]) -> None:
             return sorted({*super().__dir__(), *homes})
 
     sys.modules[package].__class__ = Package
+
+
+class MissingExtraError(InputError, ImportError):
+    """What was asked for needs a library that is not installed."""
+
+
+def require(module: str, extra: str) -> Any:
+    """Import a module that the named extra provides, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        libraries = _LIBRARIES[extra]
+        library = top if (top := module.partition(".")[0]) in libraries.split() else libraries
+        raise MissingExtraError(
+            f"this needs {library} (the '{extra}' extra), which cannot be imported ({error}); "
+            f"install it with: python -m pip install {libraries}"
+        ) from error

@@ -6,7 +6,7 @@ from sources import EXAMPLES
 
 from robustsp import IntervalGraph
 from robustsp.graph import parts_of
-from robustsp.network.connectivity import lowest_joined
+from robustsp.network.topology import lowest_joined
 
 
 def test_parts_are_those_of_scipy():

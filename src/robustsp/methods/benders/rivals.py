@@ -1,10 +1,11 @@
-"""Among rivals that tie, chooses those that make the strongest cuts.
+"""Chooses the rivals that become the sweep's cuts: the first few, and the strongest among those that tie.
 
 Any path is a valid cut. But scattered ones widen the master without recombining, while a few that
 interweave along the middle of the tied routes can answer all of those routes.
 """
 
 import math
+from bisect import bisect
 
 import numpy as np
 
@@ -12,6 +13,13 @@ from robustsp._support.arrays import Indices
 from robustsp.methods.benders._centre import remoteness
 from robustsp.methods.benders.mixture import Mixture
 from robustsp.methods.query import Query
+
+# A further rival for each of these that the route's length in arcs reaches. Each narrows the corridor,
+# which repays its search the better the longer the route is.
+LENGTHS_FOR_MORE = 0, 16, 128, 256
+# Rivals that nearly tie would come in one to a round, so more are taken, until they get dearer by this
+# many times an arc's usual regret.
+_ARCS_PER_TIED_RIVAL, _MOST_TIED_RIVALS, _DEARER = 3, 64, 3
 
 _LEAST_TIED = 3
 # Shorter routes have too few ties to repay the arrays of network size that are made here.
@@ -23,6 +31,30 @@ _BAND_GROWTH, _WIDEST_BAND = 4, 32
 # A detour of this share of an arc's usual cost makes a route count for 1 / e.
 _DETOUR = 0.25
 _MOST_REMOTE = 100.0
+
+
+def is_dense(query: Query) -> bool:
+    """Whether nodes have more arcs than a grid's. Then the arcs between rivals crowd the master."""
+    network = query.workspace.network
+    return network.arc_count - network.spare > 4 * (network.node_count - network.spare)
+
+
+def successive_rivals(query: Query) -> Mixture:
+    """An even mix of rivals, each the best reply to an even mix of the incumbent and those before it."""
+    rivals, length = [query.rival], len(query.route)
+    for _ in range(bisect(LENGTHS_FOR_MORE, 0 if is_dense(query) else length)):
+        rivals.append(_reply(query, rivals))
+    if are_nearly_tied(query, rivals):
+        lower = query.arcs.lower
+        dearest = lower[query.rival].sum() + _DEARER * usual_regret(query)
+        most = min(length // _ARCS_PER_TIED_RIVAL, _MOST_TIED_RIVALS)
+        while len(rivals) < most and lower[rivals[-1]].sum() <= dearest:
+            rivals.append(_reply(query, rivals))
+    return Mixture.even(rivals)
+
+
+def _reply(query: Query, rivals: list[Indices]) -> Indices:
+    return query.workspace.best_rival(*Mixture.even([query.route, *rivals]).flow())[0]
 
 
 def are_tied(query: Query, rivals: list[Indices]) -> bool:
