@@ -7,7 +7,7 @@ import pytest
 
 from robustsp import read_graph
 from robustsp.graph import parts_of
-from robustsp.network.topology import part_sizes
+from robustsp.network.topology import component_sizes
 
 geopandas, shapely = pytest.importorskip("geopandas"), pytest.importorskip("shapely")
 
@@ -32,7 +32,7 @@ def by_length(source, **options):
 
 
 def parts(graph):
-    return part_sizes(parts_of(graph).topology)
+    return component_sizes(parts_of(graph).topology)
 
 
 def node_at(graph, x, y):

@@ -25,15 +25,15 @@ def feature(
 
 
 def _geometry(excerpt: Excerpt, first: int, role: str, nodes: list[NodeLabel]) -> dict[str, Any]:
-    pieces = line_pieces(excerpt, first, role, nodes)
-    if len(pieces) > 1:
-        return {"type": "MultiLineString", "coordinates": pieces}
-    if len(pieces[0]) == 1:
-        return {"type": "Point", "coordinates": pieces[0][0]}
-    return {"type": "LineString", "coordinates": pieces[0]}
+    strands = line_strands(excerpt, first, role, nodes)
+    if len(strands) > 1:
+        return {"type": "MultiLineString", "coordinates": strands}
+    if len(strands[0]) == 1:
+        return {"type": "Point", "coordinates": strands[0][0]}
+    return {"type": "LineString", "coordinates": strands[0]}
 
 
-def line_pieces(excerpt: Excerpt, first: int, role: str, nodes: list[NodeLabel]) -> list[list[list[float]]]:
+def line_strands(excerpt: Excerpt, first: int, role: str, nodes: list[NodeLabel]) -> list[list[list[float]]]:
     """The points in degrees, cut where they cross the antimeridian. An empty route has one point."""
     assert excerpt.stops is not None
     stops = excerpt.stops[[0, *range(first + 1, first + len(nodes))]]
@@ -64,13 +64,13 @@ def _joined(lines: list[Floats]) -> Floats:
 
 def _cut_at_antimeridian(points: list[list[float]]) -> list[list[list[float]]]:
     """Uncut, a step from 179 to -179 degrees would be drawn the long way round the world."""
-    parts = [[points[0]]]
+    strands = [[points[0]]]
     for (x, y), (next_x, next_y) in pairwise(points):
         if abs(next_x - x) > 180:
             edge = math.copysign(180, x)
             span = next_x + 2 * edge - x
             crossing = y + (next_y - y) * (edge - x) / span if span else y
-            parts[-1].append([edge, crossing])
-            parts.append([[-edge, crossing]])
-        parts[-1].append([next_x, next_y])
-    return parts
+            strands[-1].append([edge, crossing])
+            strands.append([[-edge, crossing]])
+        strands[-1].append([next_x, next_y])
+    return strands

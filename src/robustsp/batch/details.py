@@ -8,7 +8,7 @@ import numpy as np
 from robustsp._support.arrays import Floats
 from robustsp._support.earth import metres_between
 from robustsp._support.text import observed_unit
-from robustsp.answer.features import line_pieces
+from robustsp.answer.features import line_strands
 from robustsp.answer.itinerary import itinerary
 from robustsp.errors import InputError
 from robustsp.graph import IntervalGraph, parts_of
@@ -19,7 +19,7 @@ from robustsp.result import Landing
 
 DETAIL_COLUMNS = {"length_metres": float, "streets": str, "cost_unit": str}
 
-# Points in degrees, in more than one piece only where the line crosses the antimeridian.
+# Points in degrees, in more than one strand only where the line crosses the antimeridian.
 Line = list[list[list[float]]]
 
 
@@ -54,12 +54,12 @@ class Details:
         source, target = map(_cuts, landings)
         excerpt = parts.excerpt((source or parts.labels.index(first_node), target), route, NO_ARCS)
         try:
-            pieces = line_pieces(
+            strands = line_strands(
                 excerpt, 0, "route", [first_node, *parts.labels.of(parts.topology.head[route])]
             )
         except InputError:
             return None
-        return [piece * 2 if len(piece) == 1 else piece for piece in pieces]
+        return [strand * 2 if len(strand) == 1 else strand for strand in strands]
 
     def _length(self, arcs: list[int], shares: Floats, landings: tuple[Landing | None, ...]) -> float:
         if not arcs:
@@ -68,7 +68,7 @@ class Details:
             return metres
         (first_node,) = self.parts.labels.of(self.parts.topology.tail[arcs[:1]])
         if line := self.line(arcs, first_node, *landings):
-            return sum(float(metres_between(piece[:-1], piece[1:]).sum()) for piece in line)
+            return sum(float(metres_between(strand[:-1], strand[1:]).sum()) for strand in line)
         return math.nan
 
     def _unit(self, arcs: list[int]) -> str | None:

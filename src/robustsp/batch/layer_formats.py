@@ -76,11 +76,11 @@ def _chunks(rows: Iterable[Row]) -> Iterator[list[Row]]:
 def _well_known_binary(line: Line | None, schema: Schema) -> bytes | None:
     if line is None:
         return None
-    pieces = [struct.pack("<BII", 1, 2, len(piece)) + np.array(piece, "<f8").tobytes() for piece in line]
+    strands = [struct.pack("<BII", 1, 2, len(strand)) + np.array(strand, "<f8").tobytes() for strand in line]
     return (
-        pieces[0]
+        strands[0]
         if schema.geometry == "LineString"
-        else struct.pack("<BII", 1, 5, len(line)) + b"".join(pieces)
+        else struct.pack("<BII", 1, 5, len(line)) + b"".join(strands)
     )
 
 

@@ -9,9 +9,9 @@ from robustsp._support.text import label_text, number
 from robustsp.cli.network import add_network_arguments, load_network
 from robustsp.cli.options import add_json_argument, print_json
 from robustsp.graph import IntervalGraph, parts_of
-from robustsp.network.topology import part_sizes
+from robustsp.network.topology import component_sizes
 
-_LARGEST_PARTS = 5
+_LARGEST_COMPONENTS = 5
 _LONGEST_TEXT = 70
 
 
@@ -59,7 +59,7 @@ def _facts(graph: IntervalGraph) -> dict[str, Any]:
     lower, upper = graph.lower[is_open], graph.upper[is_open]
     topology, coordinates = parts_of(graph).topology, parts_of(graph).geometry.coordinates
     tail, head = topology.tail[is_open].astype(np.int64), topology.head[is_open]
-    sizes = part_sizes(topology)
+    sizes = component_sizes(topology)
     return {
         "nodes": graph.node_count,
         "arcs": graph.arc_count,
@@ -67,7 +67,7 @@ def _facts(graph: IntervalGraph) -> dict[str, Any]:
         "located_nodes": 0 if coordinates is None else int(np.isfinite(coordinates[:, 0]).sum()),
         "crs": parts_of(graph).geometry.crs,
         "parts": len(sizes),
-        "part_sizes": sizes[:_LARGEST_PARTS],
+        "part_sizes": sizes[:_LARGEST_COMPONENTS],
         "loops": int(np.sum(tail == head)),
         "parallel_arcs": len(tail) - len(np.unique(tail * graph.node_count + head)),
         "closed_arcs": graph.arc_count - len(tail),

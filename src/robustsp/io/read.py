@@ -17,11 +17,11 @@ from robustsp.io.options import Options
 from robustsp.io.options.declarations import Text
 from robustsp.io.options.group import called_like
 from robustsp.io.roads.road_classes import reported_closures
-from robustsp.io.roads.road_parts import link_attributes
+from robustsp.io.roads.road_sections import link_attributes
 from robustsp.io.steps.closing import with_closures
 from robustsp.io.steps.coordinates import locate
 from robustsp.io.steps.directions import with_directions
-from robustsp.io.steps.doubts import warn_of_labels, warn_of_parts, warn_of_stand_ins, warn_of_twins
+from robustsp.io.steps.doubts import warn_of_components, warn_of_labels, warn_of_stand_ins, warn_of_twins
 from robustsp.io.steps.intervals import with_intervals
 from robustsp.io.steps.pieces import in_pieces, weighed_by_length
 from robustsp.io.steps.streets import street_names
@@ -32,12 +32,12 @@ from robustsp.network.topology import Topology
 
 
 @dataclass(repr=False)
-class _Call(Options):
+class _GraphCall(Options):
     source: Any
 
 
-@called_like(_Call)
-def read_graph(call: _Call) -> IntervalGraph:
+@called_like(_GraphCall)
+def read_graph(call: _GraphCall) -> IntervalGraph:
     """Read a network from `source`: a file, a data frame, a NetworkX graph or a SciPy sparse matrix.
 
     Files may be stored networks (.rsp), tables (CSV, TSV, Parquet, xlsx), TNTP, DIMACS, GMNS, GraphML,
@@ -97,7 +97,7 @@ def graph_of(directed: Links, options: Options, shared: Collection[str] = ()) ->
             geometry = locate(topology, links, options)
         if links.shares is not None and attributes.ids is not None:
             geometry = replace(geometry, shares=attributes.per_arc(links.shares))
-        warn_of_parts(topology, links, options)
+        warn_of_components(topology, links, options)
         warn_of_twins(topology, geometry, links)
         warn_of_stand_ins(priced)
         warn_of_unfollowed(priced, options)
@@ -145,7 +145,7 @@ def _metres(links: Links, options: Options) -> Any:
 
 
 def stored_parts(links: Links, options: Options) -> Parts:
-    """A stored network, with what options may change: its costs, which `links` has, their unit and its rules."""
+    """A stored network with what options may change: the costs, which `links` has, their unit, the rules."""
     assert links.stored
     assert links.bounds
     parts = links.stored

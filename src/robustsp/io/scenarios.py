@@ -36,15 +36,15 @@ Slot: TypeAlias = str | float | timedelta | None
 
 
 @dataclass(repr=False)
-class _Call(Readings, Text):
+class _ScenariosCall(Readings, Text):
     graph: IntervalGraph
     source: Any
     scenario_key: Names | None = field(default=None, kw_only=True)
     slot: Slot = field(default=None, kw_only=True)
 
 
-@called_like(_Call)
-def read_scenarios(call: _Call) -> Floats:
+@called_like(_ScenariosCall)
+def read_scenarios(call: _ScenariosCall) -> Floats:
     """Observed times with a row for each scenario and a column for each arc of `graph`, and NaN for gaps.
 
     `source` is a table of observations, or a list of them, and the options mean what they do in
@@ -54,7 +54,7 @@ def read_scenarios(call: _Call) -> Floats:
 
     If the source says when they were, the array has `days` and `times`, which follow a choice of rows.
     """
-    options = Options(**{name: vars(call)[name] for name in _Call.declared})
+    options = Options(**{name: vars(call)[name] for name in _ScenariosCall.declared})
     return _as_array(dated_scenarios(call.graph, call.source, options, call.scenario_key, call.slot))
 
 
@@ -150,24 +150,24 @@ def _read(graph: IntervalGraph, source: Any, options: Options, purpose: Purpose)
 def _grouped(taken: Taken, options: Options, purpose: Purpose, unit: str | None) -> Dated:
     join, both_ways = taken.join, taken.join.targets.attributes.both_ways
     arc_count = len(join.targets.tail) + len(both_ways)
-    if not (parts := [part for part in taken.batches if len(part.arcs)]):
+    if not (batches := [batch for batch in taken.batches if len(batch.arcs)]):
         return Dated(np.empty((0, arc_count)), [], [])
-    # Only what has readings gets a column at first, as roads have many more parts than arcs.
+    # Only what has readings gets a column at first, as roads have many more sections than arcs.
     is_matched = np.zeros(join.size, bool)
-    for part in parts:
-        is_matched[part.arcs] = True
+    for batch in batches:
+        is_matched[batch.arcs] = True
         # A scenario cannot close a road.
-        part.times[part.times == np.inf] = np.nan
+        batch.times[batch.times == np.inf] = np.nan
     matched, numbers = np.flatnonzero(is_matched), np.cumsum(is_matched, dtype=np.int32) - 1
     if not is_matched.all():
-        parts = [replace(part, arcs=numbers[part.arcs]) for part in parts]
+        batches = [replace(batch, arcs=numbers[batch.arcs]) for batch in batches]
     if purpose.slot_seconds:
-        groups = [by_slot(parts, len(matched), purpose.slot_seconds)]
+        groups = [by_slot(batches, len(matched), purpose.slot_seconds)]
     else:
         is_chosen, is_filtered = purpose.scenario_key is not None, bool(options.given.where)
-        groups = by_key(parts, len(matched), taken.value_of, is_chosen=is_chosen, is_filtered=is_filtered)
+        groups = by_key(batches, len(matched), taken.value_of, is_chosen=is_chosen, is_filtered=is_filtered)
     count = sum(len(group.costs) for group in groups)
-    check_shared(taken.source, sum(part.times.size for part in parts), count, len(matched), arc_count)
+    check_shared(taken.source, sum(batch.times.size for batch in batches), count, len(matched), arc_count)
     with room_for(taken.source, count, arc_count):
         costs = np.concatenate([group.costs for group in groups]) if len(groups) > 1 else groups[0].costs
         (costs,), _ = in_one_unit([Costs(costs, taken.unit, "its times")], Header(taken.source, []), unit)

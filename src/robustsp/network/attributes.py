@@ -18,7 +18,7 @@ class LinkAttributes:
     ids: Sequence[str] | None = None
     keys: NDArray[Any] | None = None
     metres: Floats | None = None
-    # From OpenStreetMap: each arc's nodes and ways, as the fields of `RoadParts`.
+    # From OpenStreetMap: each arc's nodes and ways, as the fields of `RoadSections`.
     roads: Mapping[str, NDArray[Any]] | None = None
     # For each arc, the name of its street, or "".
     streets: NDArray[Any] | None = None

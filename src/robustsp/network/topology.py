@@ -143,8 +143,8 @@ def lowest_joined(count: int, first: NDArray[Any], second: NDArray[Any]) -> NDAr
     return roots
 
 
-def part_sizes(topology: Topology, *, closed_too: bool = False) -> list[int]:
-    """The nodes in each part that open arcs hold together, whichever way they run. The largest is first."""
+def component_sizes(topology: Topology, *, closed_too: bool = False) -> list[int]:
+    """The nodes in each set that open arcs hold together, whichever way they run. The largest is first."""
     is_open = (topology.lower < np.inf) | closed_too
     sizes = np.bincount(lowest_joined(len(topology.labels), topology.tail[is_open], topology.head[is_open]))
     return sorted(sizes[sizes > 0].tolist(), reverse=True)

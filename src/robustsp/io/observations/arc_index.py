@@ -14,7 +14,7 @@ from robustsp._support.messages import named, warn
 from robustsp.io.links.links import Links, piece_counts
 from robustsp.io.observations.direction_words import heading, is_compass, usual_step
 from robustsp.io.options import Options
-from robustsp.io.roads.road_parts import link_attributes
+from robustsp.io.roads.road_sections import link_attributes
 from robustsp.labels import canonical, look_up
 from robustsp.network.attributes import LinkAttributes
 

@@ -66,16 +66,16 @@ def _advice() -> str:
     return f"pool them with {named('slot', '1h')} or the like, or keep fewer with {named('between')}"
 
 
-def by_slot(parts: list[Observations], arc_count: int, seconds: int) -> Dated:
+def by_slot(batches: list[Observations], arc_count: int, seconds: int) -> Dated:
     """A scenario for each slot that has a reading, in order of time. An arc takes its mean time."""
-    slots = [_packed(_cell_moments(part), seconds) for part in parts]
+    slots = [_packed(_cell_moments(batch), seconds) for batch in batches]
     found = np.unique(np.concatenate([np.unique(each) for each in slots]))
-    with room_for(_origins(parts[0]).plan.header.source, len(found), arc_count):
+    with room_for(_origins(batches[0]).plan.header.source, len(found), arc_count):
         sums, counts = np.zeros(len(found) * arc_count), np.zeros(len(found) * arc_count, np.int32)
-    for part, each in zip(parts, slots, strict=True):
-        is_time = ~np.isnan(part.times)
-        cells = (np.searchsorted(found, each) * arc_count + part.arcs[:, None])[is_time]
-        np.add.at(sums, cells, part.times[is_time])
+    for batch, each in zip(batches, slots, strict=True):
+        is_time = ~np.isnan(batch.times)
+        cells = (np.searchsorted(found, each) * arc_count + batch.arcs[:, None])[is_time]
+        np.add.at(sums, cells, batch.times[is_time])
         np.add.at(counts, cells, np.int32(1))
     with np.errstate(invalid="ignore"):
         sums /= counts
@@ -86,7 +86,7 @@ def by_slot(parts: list[Observations], arc_count: int, seconds: int) -> Dated:
 
 
 def by_key(
-    parts: list[Observations],
+    batches: list[Observations],
     arc_count: int,
     value_of: Callable[[str], Hashable],
     *,
@@ -94,13 +94,13 @@ def by_key(
     is_filtered: bool,
 ) -> list[Dated]:
     """The scenarios of each source. Files of one folder share theirs by key, or if their arcs differ."""
-    parts = sorted(parts, key=lambda part: _origins(part).plan.position)
+    batches = sorted(batches, key=lambda batch: _origins(batch).plan.position)
     groups = []
-    for _, of_source in groupby(parts, lambda part: _origins(part).plan.position[0]):
-        files = [list(each) for _, each in groupby(of_source, lambda part: _origins(part).plan.position)]
-        together = [part for file in files for part in file]
-        arcs = np.concatenate([np.unique(np.concatenate([part.arcs for part in file])) for file in files])
-        is_keyed = all(_origins(part).keys or _origins(part).moments is not None for part in together)
+    for _, of_source in groupby(batches, lambda batch: _origins(batch).plan.position[0]):
+        files = [list(each) for _, each in groupby(of_source, lambda batch: _origins(batch).plan.position)]
+        together = [batch for file in files for batch in file]
+        arcs = np.concatenate([np.unique(np.concatenate([batch.arcs for batch in file])) for file in files])
+        is_keyed = all(_origins(batch).keys or _origins(batch).moments is not None for batch in together)
         groups += [together] if is_keyed or len(np.unique(arcs)) == len(arcs) else files
     return [
         _filled(group, _numbers(group, value_of, is_chosen, is_filtered), arc_count, value_of)
@@ -109,12 +109,12 @@ def by_key(
 
 
 def _numbers(
-    parts: list[Observations], value_of: Callable[[str], Hashable], is_chosen: bool, is_filtered: bool
+    batches: list[Observations], value_of: Callable[[str], Hashable], is_chosen: bool, is_filtered: bool
 ) -> NDArray[Any]:
     """A number for each reading, which those of one scenario share."""
-    origins, arcs = list(map(_origins, parts)), np.concatenate([part.arcs for part in parts])
+    origins, arcs = list(map(_origins, batches)), np.concatenate([batch.arcs for batch in batches])
     moments = [each.moments for each in origins if each.moments is not None]
-    stamps = _packed(np.hstack(moments), 1) if len(moments) == len(parts) and not is_chosen else None
+    stamps = _packed(np.hstack(moments), 1) if len(moments) == len(batches) and not is_chosen else None
     if all(each.keys for each in origins):
         known: dict[Hashable, int] = {}
         numbers = np.concatenate(
@@ -160,26 +160,26 @@ def _first_repeat(numbers: NDArray[Any], arcs: NDArray[Any]) -> int | None:
 
 
 def _filled(
-    parts: list[Observations], numbers: NDArray[Any], arc_count: int, value_of: Callable[[str], Hashable]
+    batches: list[Observations], numbers: NDArray[Any], arc_count: int, value_of: Callable[[str], Hashable]
 ) -> Dated:
     """Each number gives a scenario for each observed column that comes with it."""
     headings: dict[Hashable, int] = {}
     columns = []
-    for plan in (_origins(part).plan for part in parts):
+    for plan in (_origins(batch).plan for batch in batches):
         names = ["" if plan.is_single else value_of(plan.name(column)) for column in plan.observed]
         keys = [(name, names[:index].count(name)) for index, name in enumerate(names)]
         columns.append(np.array([headings.setdefault(key, len(headings)) for key in keys]))
-    pieces = np.split(numbers, np.cumsum([len(part.arcs) for part in parts])[:-1])
-    cells = [piece[:, None] * len(headings) + own for piece, own in zip(pieces, columns, strict=True)]
+    of_batches = np.split(numbers, np.cumsum([len(batch.arcs) for batch in batches])[:-1])
+    cells = [each[:, None] * len(headings) + own for each, own in zip(of_batches, columns, strict=True)]
     found = np.unique(np.concatenate([np.unique(each) for each in cells]))
-    with room_for(_origins(parts[0]).plan.header.source, len(found), arc_count):
+    with room_for(_origins(batches[0]).plan.header.source, len(found), arc_count):
         costs = np.full((len(found), arc_count), np.nan)
     least, most = np.full((3, len(found)), 2**30, np.int32), np.full((3, len(found)), -1, np.int32)
     labels: list[str | None] = [None] * len(found)
-    for part, each in zip(parts, cells, strict=True):
-        scenarios, origins = np.searchsorted(found, each), _origins(part)
-        costs[scenarios, part.arcs[:, None]] = part.times
-        for field, values in enumerate(_cell_moments(part)):
+    for batch, each in zip(batches, cells, strict=True):
+        scenarios, origins = np.searchsorted(found, each), _origins(batch)
+        costs[scenarios, batch.arcs[:, None]] = batch.times
+        for field, values in enumerate(_cell_moments(batch)):
             np.minimum.at(least[field], scenarios.ravel(), values.ravel())
             np.maximum.at(most[field], scenarios.ravel(), values.ravel())
         key = [plain(origins.plan.header.names[column]) for column in origins.plan.scenario_key]
@@ -189,14 +189,14 @@ def _filled(
     return _dated(costs, np.where(least == most, most, -1), labels)
 
 
-def _origins(part: Observations) -> Origins:
-    assert part.origins is not None
-    return part.origins
+def _origins(batch: Observations) -> Origins:
+    assert batch.origins is not None
+    return batch.origins
 
 
-def _cell_moments(part: Observations) -> Moments:
+def _cell_moments(batch: Observations) -> Moments:
     """What the row says of each time's moment, or else what its heading does."""
-    origins, moments = _origins(part), np.full((3, *part.times.shape), -1, np.int32)
+    origins, moments = _origins(batch), np.full((3, *batch.times.shape), -1, np.int32)
     if origins.moments is not None:
         moments[:] = origins.moments[:, :, None]
     if origins.plan.headings is not None:

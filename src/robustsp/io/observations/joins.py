@@ -25,11 +25,11 @@ _SAMPLE_ROWS = 100
 
 
 class Matches(NamedTuple):
-    """Pairs of a row and an arc or a part of one, in the order of the rows."""
+    """Pairs of a row and an arc or a section of one, in the order of the rows."""
 
     rows: NDArray[np.intp]
     arcs: NDArray[np.int32]
-    # Of the row's time, if that is for several parts in a row.
+    # Of the row's time, if that is for several sections in a row.
     shares: Floats | None = None
 
 
@@ -105,11 +105,11 @@ class Join:
     def speed_file(self, table: Table, keys: Keys, options: Options) -> SpeedFile | None:
         return None
 
-    def per_arc(self, times: Floats, parts: NDArray[Any]) -> tuple[Floats, Floats]:
+    def per_arc(self, times: Floats, sections: NDArray[Any]) -> tuple[Floats, Floats]:
         """From rows of times of what was matched, rows of each arc's time and of the share that it covers."""
-        if len(parts) < self.size:
+        if len(sections) < self.size:
             times, known = np.full((len(times), self.size), np.nan), times
-            times[:, parts] = known
+            times[:, sections] = known
         return times, np.broadcast_to(1.0, times.shape)
 
     def lists_parallel_links(self, tables: Iterable[Table], keys: Keys) -> bool:
@@ -169,8 +169,8 @@ class Join:
             raise InputError(
                 f"{self._first_stray}, nor is any other; check {named('join')} and {named('id')}{self.advice}"
             )
-        parts = np.flatnonzero(self._is_matched)
-        times, covered = self.per_arc(np.zeros((1, len(parts))), parts)
+        sections = np.flatnonzero(self._is_matched)
+        times, covered = self.per_arc(np.zeros((1, len(sections))), sections)
         seen = times + covered
         lend_directions(seen, self.targets.attributes.both_ways)
         if (pieces := self.targets.pieces) is not None:

@@ -1,4 +1,4 @@
-"""Which columns of a table name an arc, or a part of one of OpenStreetMap's roads, and its direction."""
+"""Which columns of a table name an arc, or a section of one of OpenStreetMap's roads, and its direction."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace

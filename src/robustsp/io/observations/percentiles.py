@@ -28,8 +28,8 @@ def checked_shares(chosen: Any) -> list[float]:
 def percentiles(observations: list[Observations], arc_count: int, shares: list[float]) -> Floats:
     """Two rows with a percentile of each arc's times, interpolated linearly; NaN for an arc with none."""
     counts = np.zeros(arc_count, np.intp)
-    for part in observations:
-        np.add.at(counts, part.arcs, np.count_nonzero(~np.isnan(part.times), axis=1))
+    for batch in observations:
+        np.add.at(counts, batch.arcs, np.count_nonzero(~np.isnan(batch.times), axis=1))
     seen, starts = counts > 0, np.cumsum(counts) - counts
     times = _sorted_by_arc(observations, counts, starts)
     if not shares and seen.any() and (typical := int(np.median(counts[seen]))) >= MANY_READINGS:
@@ -57,11 +57,11 @@ class _Pair(tuple[int, int]):
 def _sorted_by_arc(observations: list[Observations], counts: NDArray[Any], starts: NDArray[Any]) -> Floats:
     """Each batch goes straight to its places, so that only one more copy of the times is made."""
     times, filled = np.empty(counts.sum()), starts.copy()
-    for part in observations:
-        order = np.argsort(part.arcs, kind="stable")
-        values = part.times[order]
+    for batch in observations:
+        order = np.argsort(batch.arcs, kind="stable")
+        values = batch.times[order]
         is_time = ~np.isnan(values)
-        arcs = np.repeat(part.arcs[order], np.count_nonzero(is_time, axis=1))
+        arcs = np.repeat(batch.arcs[order], np.count_nonzero(is_time, axis=1))
         firsts = np.flatnonzero(np.diff(arcs, prepend=-1))
         sizes = np.diff(firsts, append=len(arcs))
         times[np.repeat(filled[arcs[firsts]] - firsts, sizes) + np.arange(len(arcs))] = values[is_time]

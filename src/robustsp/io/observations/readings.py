@@ -52,7 +52,7 @@ class Origins:
 
 @dataclass(frozen=True)
 class Observations:
-    """One batch: `times[i]` holds what a row saw of the arc or part `arcs[i]`, with NaN for gaps."""
+    """One batch: `times[i]` holds what a row saw of the arc or section `arcs[i]`, with NaN for gaps."""
 
     arcs: NDArray[np.int32]
     times: Floats

@@ -1,4 +1,4 @@
-"""Finds the parts of arcs that lie on a way, or between two nodes."""
+"""Finds the sections of arcs that lie on a way, or between two nodes."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robustsp._support.arrays import Floats
-from robustsp.io.roads.road_parts import NO_NODE, RoadParts
+from robustsp.io.roads.road_sections import NO_NODE, RoadSections
 
 # Parts, each with its share of the stretch that a row speaks of.
 Found = list[tuple[int, float]]
@@ -17,8 +17,8 @@ OFF_ROAD, UNSETTLED = -1, -2
 
 
 class RoadIndex:
-    def __init__(self, roads: RoadParts, part_metres: Callable[[], Floats]) -> None:
-        self.roads, self._metres = roads, part_metres
+    def __init__(self, roads: RoadSections, section_metres: Callable[[], Floats]) -> None:
+        self.roads, self._metres = roads, section_metres
         self._first_piece = np.searchsorted(roads.piece_arcs, np.arange(len(roads.first)))
         self._arc_at = np.repeat(np.arange(len(roads.steps)), np.diff(roads.first))
         # Arcs that took a row for one direction, though their own is not known.
@@ -45,22 +45,22 @@ class RoadIndex:
         """The segments from one node straight to the other."""
         return [segment for segment in self._leaving(tail) if self._nodes[segment + 1] == head]
 
-    def plain_parts(self, tails: NDArray[np.int64], heads: NDArray[np.int64]) -> NDArray[np.intp]:
-        """For many pairs at once: the part of their one segment, or else `OFF_ROAD` or `UNSETTLED`."""
-        known, pairs, parts = self._by_pair
+    def plain_sections(self, tails: NDArray[np.int64], heads: NDArray[np.int64]) -> NDArray[np.intp]:
+        """For many pairs at once: the section of their one segment, or else `OFF_ROAD` or `UNSETTLED`."""
+        known, pairs, sections = self._by_pair
         if not len(pairs):
             return np.full(len(tails), UNSETTLED)
         tail, head = (np.minimum(np.searchsorted(known, ends), len(known) - 1) for ends in (tails, heads))
         wanted = tail * len(known) + head
         at = np.minimum(np.searchsorted(pairs, wanted), len(pairs) - 1)
-        found = np.where(pairs[at] == wanted, parts[at], UNSETTLED)
+        found = np.where(pairs[at] == wanted, sections[at], UNSETTLED)
         return np.where((known[tail] == tails) & (known[head] == heads), found, OFF_ROAD)
 
     def arc_of(self, segment: int) -> int:
         return int(self._arc_at[segment])
 
-    def part_of(self, segment: int) -> int:
-        """An arc of one segment is its own part, so that all its readings are pooled."""
+    def section_of(self, segment: int) -> int:
+        """An arc of one segment is its own section, so that all its readings are pooled."""
         arc = self.arc_of(segment)
         return (
             arc
@@ -74,7 +74,10 @@ class RoadIndex:
         if self.neighbours(head, tail):
             return []
         runs = [run for segment in self._leaving(tail, way) if (run := self._run(segment, head, way))]
-        found = [[(part, float(self._metres()[part])) for part in map(self.part_of, run)] for run in runs]
+        found = [
+            [(section, float(self._metres()[section])) for section in map(self.section_of, run)]
+            for run in runs
+        ]
         best = min(found, key=_length, default=[])
         return _shared(best, _length(best))
 
@@ -114,15 +117,15 @@ class RoadIndex:
 
     @cached_property
     def _by_pair(self) -> tuple[NDArray[np.int64], NDArray[np.intp], NDArray[np.intp]]:
-        """The nodes in order, a sorted number for each pair of neighbours, and that pair's part."""
+        """The nodes in order, a sorted number for each pair of neighbours, and that pair's section."""
         roads, segments = self.roads, self._segments
         known, numbers = np.unique(roads.nodes, return_inverse=True)
         arcs = self._arc_at[segments]
-        parts = np.where(np.diff(roads.first)[arcs] == 2, arcs, roads.first_segment + segments)
+        sections = np.where(np.diff(roads.first)[arcs] == 2, arcs, roads.first_segment + segments)
         pairs, firsts, counts = np.unique(
             numbers[segments] * len(known) + numbers[segments + 1], return_index=True, return_counts=True
         )
-        return known, pairs, np.where(counts == 1, parts[firsts], UNSETTLED)
+        return known, pairs, np.where(counts == 1, sections[firsts], UNSETTLED)
 
     @cached_property
     def _by_start(self) -> tuple[list[int], dict[int, int]]:
@@ -145,4 +148,4 @@ def _length(found: Found) -> float:
 
 
 def _shared(found: Found, total: float) -> Found:
-    return [(part, metres / total if total > 0 else 1.0) for part, metres in found]
+    return [(section, metres / total if total > 0 else 1.0) for section, metres in found]

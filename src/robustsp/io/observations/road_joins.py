@@ -14,7 +14,7 @@ from robustsp.io.observations.joins import Join, Matches, SpeedFile, spread_over
 from robustsp.io.observations.key_columns import Keys, RoadKeys, road_keys
 from robustsp.io.observations.road_index import UNSETTLED, Found, RoadIndex
 from robustsp.io.options import Options
-from robustsp.io.roads.road_parts import RoadParts, ids_in, node_id
+from robustsp.io.roads.road_sections import RoadSections, ids_in, node_id
 from robustsp.io.tables.cells import Table
 from robustsp.io.tables.columns import distinct_texts, integers
 from robustsp.io.tables.numbers import is_number
@@ -30,10 +30,10 @@ def join_for(targets: Targets, metres: Callable[[], Floats], options: Options) -
 
 
 class RoadJoin(Join):
-    """What it matches are the parts of `RoadParts`, which begin with the whole arcs."""
+    """What it matches are the sections of `RoadSections`, which begin with the whole arcs."""
 
     def __init__(self, targets: Targets, metres: Callable[[], Floats], options: Options) -> None:
-        self.roads = RoadParts(**targets.attributes.roads or {})
+        self.roads = RoadSections(**targets.attributes.roads or {})
         arcs, shares = self.roads.arcs_and_shares()
         super().__init__(targets, lambda: metres()[arcs] * shares, options, len(arcs))
         self._roads = RoadIndex(self.roads, self.metres)
@@ -68,7 +68,7 @@ class RoadJoin(Join):
         whole = 0
         for pair in (pairs := distinct_texts(sample, columns)[0]):
             segments = self._roads.neighbours(*map(node_id, pair))
-            is_inner |= any(self._roads.part_of(each) >= self.roads.first_segment for each in segments)
+            is_inner |= any(self._roads.section_of(each) >= self.roads.first_segment for each in segments)
             whole += not segments and bool(self.index.arcs_of(pair))
         if whole and not (is_inner and 2 * whole < len(pairs)):
             return None
@@ -91,8 +91,8 @@ class RoadJoin(Join):
         self._is_osrm = True
         return SpeedFile(2, options.speed_unit or "km/h")
 
-    def per_arc(self, times: Floats, parts: NDArray[Any]) -> tuple[Floats, Floats]:
-        return self.roads.summed(times, parts)
+    def per_arc(self, times: Floats, sections: NDArray[Any]) -> tuple[Floats, Floats]:
+        return self.roads.summed(times, sections)
 
     def conclude(self, source: str) -> None:
         super().conclude(source)
@@ -119,17 +119,17 @@ class RoadJoin(Join):
         ends = [integers(table, column) for column in keys.columns()[-2:] if keys.tail is not None]
         if not ends or ends[0] is None or ends[1] is None:
             return self._one_by_one(table, keys, step)
-        parts = self._roads.plain_parts(ends[0], ends[1])
+        sections = self._roads.plain_sections(ends[0], ends[1])
         if keys.way is not None and len(self.roads.nodes) == 2 * len(self.roads.steps):
             # Where inner nodes are not known, the way may choose a longer edge.
-            parts[parts >= 0] = UNSETTLED
-        plain, others = np.flatnonzero(parts >= 0), np.flatnonzero(parts == UNSETTLED)
+            sections[sections >= 0] = UNSETTLED
+        plain, others = np.flatnonzero(sections >= 0), np.flatnonzero(sections == UNSETTLED)
         rest = self._one_by_one(table.take(others), keys, step)
         assert rest.shares is not None
         rows = np.append(plain, others[rest.rows])
         order = np.argsort(rows, kind="stable")
-        parts, shares = np.append(parts[plain], rest.arcs), np.append(np.ones(len(plain)), rest.shares)
-        return Matches(rows[order], parts[order].astype(np.int32), shares[order])
+        sections, shares = np.append(sections[plain], rest.arcs), np.append(np.ones(len(plain)), rest.shares)
+        return Matches(rows[order], sections[order].astype(np.int32), shares[order])
 
     def _one_by_one(self, table: Table, keys: RoadKeys, step: int) -> Matches:
         found, codes = self._each_key(
@@ -139,8 +139,10 @@ class RoadJoin(Join):
             lambda key, told: self._find(table, keys, key, step or told),
         )
         rows, places = spread_over_rows(np.array(list(map(len, found)), np.intp), codes)
-        parts = np.array([part for each in found for part, _ in each], np.int32)
-        return Matches(rows, parts[places], np.array([share for each in found for _, share in each])[places])
+        sections = np.array([section for each in found for section, _ in each], np.int32)
+        return Matches(
+            rows, sections[places], np.array([share for each in found for _, share in each])[places]
+        )
 
     def _find(self, table: Table, keys: RoadKeys, key: tuple[str, ...], step: int | None) -> Found:
         if keys.tail is not None:
@@ -164,11 +166,11 @@ class RoadJoin(Join):
         roads, pair = self._roads, tuple(map(canonical, key[-2:]))
         ways, (tail, head) = set(ids_in(key[0]) if len(key) == 3 else ()), map(node_id, pair)
         segments = roads.neighbours(tail, head)
-        choices = {roads.part_of(each): roads.arc_of(each) for each in segments}
+        choices = {roads.section_of(each): roads.arc_of(each) for each in segments}
         if ways or not choices:
             whole = {arc: arc for arc in self.index.arcs_of(key[-2:])}
             on_way = (
-                {part: arc for part, arc in each.items() if ways & roads.ways_of(arc)}
+                {section: arc for section, arc in each.items() if ways & roads.ways_of(arc)}
                 for each in (choices, whole)
             )
             choices = next(on_way) or next(on_way) or choices or whole
@@ -180,15 +182,17 @@ class RoadJoin(Join):
             return []
         if not choices:
             return roads.between(tail, head, None)
-        parts = list(choices)
-        if len(parts) > 1 and not segments:
+        sections = list(choices)
+        if len(sections) > 1 and not segments:
             raise UnclearError(
-                f"{len(parts)} parallel arcs lead from {pair[0]} to {pair[1]}; add a column of way ids"
+                f"{len(sections)} parallel arcs lead from {pair[0]} to {pair[1]}; add a column of way ids"
             )
-        if len(parts) > 1:
+        if len(sections) > 1:
             # Of OSMnx's parallel edges, only the shortest can join two neighbours. Ways may also overlap.
-            lengths = self.metres()[parts]
-            parts = [
-                part for part, metres in zip(parts, lengths, strict=True) if metres <= lengths.min() + 0.01
+            lengths = self.metres()[sections]
+            sections = [
+                section
+                for section, metres in zip(sections, lengths, strict=True)
+                if metres <= lengths.min() + 0.01
             ]
-        return [(part, 1.0) for part in parts]
+        return [(section, 1.0) for section in sections]

@@ -14,7 +14,7 @@ from robustsp.io.tables.cells import as_text
 from robustsp.io.tables.numbers import GAPS, is_number
 from robustsp.labels import Labels, tidy
 from robustsp.network.geometry import Geometry
-from robustsp.network.topology import Topology, part_sizes
+from robustsp.network.topology import Topology, component_sizes
 
 _ROUNDED = re.compile(r"[0-9](?:[.,][0-9]+)?[eE]\+[0-9]+")
 # A cost stands for "closed" if it is this many times the next lower one, and round; or far more times.
@@ -40,9 +40,9 @@ def warn_of_labels(nodes: Labels, source: str) -> None:
         warn(f"{source}: {gaps[0]!r} looks like a gap among numbers, but is taken as a node")
 
 
-def warn_of_parts(topology: Topology, links: Links, options: Options) -> None:
+def warn_of_components(topology: Topology, links: Links, options: Options) -> None:
     """A layer in pieces is usually one whose lines do not quite meet."""
-    if links.lines is None or len(sizes := part_sizes(topology, closed_too=True)) < 2:
+    if links.lines is None or len(sizes := component_sizes(topology, closed_too=True)) < 2:
         return
     advice = ""
     if links.lines.is_joined:

@@ -1,4 +1,4 @@
-"""What the arcs of an OpenStreetMap network are made of, and their times as sums over those parts."""
+"""What the arcs of an OpenStreetMap network are made of, and their times as sums over those sections."""
 
 import re
 from dataclasses import dataclass
@@ -33,10 +33,11 @@ def node_id(text: str) -> int:
 
 
 @dataclass(frozen=True)
-class RoadParts:
+class RoadSections:
     """A segment leads from one OSM node to the next, and a piece is what an arc has of one way.
 
-    Parts are numbered in a row: whole arcs, then pieces, then segments. Pickles hold these fields by name.
+    A section is what a reading can name. They are numbered in a row: whole arcs, then pieces, then segments.
+    Pickles hold these fields by name.
     """
 
     # Arc `i` passes `nodes[first[i] : first[i + 1]]`. A segment has the index of its first node.
@@ -55,20 +56,20 @@ class RoadParts:
         return len(self.steps) + len(self.ways)
 
     def arcs_and_shares(self) -> tuple[NDArray[np.intp], Floats]:
-        """For each part, its arc and its share of that. OSMnx keeps no lengths of the ways that it merges."""
+        """Each section's arc, and its share of that. OSMnx keeps no lengths of the ways that it merges."""
         arcs = np.arange(len(self.steps))
         pieces = 1 / np.bincount(self.piece_arcs)[self.piece_arcs]
         owners = np.concatenate([arcs, self.piece_arcs, np.repeat(arcs, np.diff(self.first))])
         return owners, np.concatenate([np.ones(len(arcs)), pieces, self.shares])
 
-    def summed(self, times: Floats, parts: NDArray[Any]) -> tuple[Floats, Floats]:
-        """From rows of times of these `parts`, rows of each arc's time and of the share that it covers.
+    def summed(self, times: Floats, sections: NDArray[Any]) -> tuple[Floats, Floats]:
+        """From rows of times of these `sections`, rows of each arc's time and of the share that it covers.
 
         A segment's own time comes first, then its share of the whole arc's, then that of the ways'.
         """
         count = len(self.steps)
-        arcs, shares = (values[parts] for values in self.arcs_and_shares())
-        cells = np.searchsorted([count, self.first_segment], parts, side="right") * count + arcs
+        arcs, shares = (values[sections] for values in self.arcs_and_shares())
+        cells = np.searchsorted([count, self.first_segment], sections, side="right") * count + arcs
         sums, covered = np.empty((2, len(times), count))
         for index, row in enumerate(times):
             seen = ~np.isnan(row)
@@ -91,12 +92,12 @@ def link_attributes(links: Links, options: Options) -> LinkAttributes:
     ids = links.ids(options)
     directions = None if ids is None else links.directions()
     return LinkAttributes(
-        links.two_way_rows(), ids, links.keys, roads=road_parts(links), directions=directions
+        links.two_way_rows(), ids, links.keys, roads=road_sections(links), directions=directions
     )
 
 
-def road_parts(links: Links) -> dict[str, NDArray[Any]] | None:
-    """The fields of `RoadParts`, if the links are from OpenStreetMap."""
+def road_sections(links: Links) -> dict[str, NDArray[Any]] | None:
+    """The fields of `RoadSections`, if the links are from OpenStreetMap."""
     table = links.table
     if (column := table.header.named("osmid")) is None or not table.size or not is_road_table(table.header):
         return None
@@ -115,7 +116,9 @@ def road_parts(links: Links) -> dict[str, NDArray[Any]] | None:
         ways = np.array([way for each in listed for way in each], np.int64)
     steps = np.append(_steps(table), np.zeros(len(back), np.int8))
     steps[back] = 0
-    return vars(RoadParts(shapes.first, nodes, _shares(shapes.points, shapes.first), piece_arcs, ways, steps))
+    return vars(
+        RoadSections(shapes.first, nodes, _shares(shapes.points, shapes.first), piece_arcs, ways, steps)
+    )
 
 
 def _taken(
