@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from robustsp._support.arrays import Indices
+from robustsp.answer.excerpt import excerpt_of
 from robustsp.errors import InputError, SolverError
 from robustsp.graph import IntervalGraph, Parts, parts_of
 from robustsp.labels import NodeLabel, label_column
@@ -93,13 +94,13 @@ def describe(
         rival_cost=max(worst_case_cost - regret, 0.0),
         source_landing=ends.source_landing,
         target_landing=ends.target_landing,
-    )._keeping(parts.excerpt((ends.source, ends.target), arcs, rival_arcs))
+    )._keeping(excerpt_of(parts, (ends.source, ends.target), arcs, rival_arcs))
 
 
 def _without_nodes(parts: Parts) -> Evaluation:
     lists: dict[str, Any] = {name: [] for name in ("nodes", "arcs", "rival_nodes", "rival_arcs")}
     nothing = Evaluation(**lists, regret=0.0, best_case_cost=0.0, worst_case_cost=0.0, rival_cost=0.0)
-    return nothing._keeping(parts.excerpt((None, None), NO_ARCS, NO_ARCS))
+    return nothing._keeping(excerpt_of(parts, (None, None), NO_ARCS, NO_ARCS))
 
 
 def _ends_of(

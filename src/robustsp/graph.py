@@ -10,12 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from robustsp._support.arrays import Floats, Indices
-from robustsp.answer.excerpt import Excerpt, excerpt_of
+from robustsp._support.arrays import Floats
 from robustsp.errors import InputError
 from robustsp.labels import Labels, NodeLabel, label_column
 from robustsp.network.attributes import LinkAttributes
-from robustsp.network.ends import End
 from robustsp.network.geometry import Geometry, Shapes, off_the_globe
 from robustsp.network.nearest import ArcTree
 from robustsp.network.rules import Turns
@@ -85,9 +83,6 @@ class Parts:
         with suppress(InputError):
             arrays |= self.arc_tree.arrays()
         return arrays
-
-    def excerpt(self, ends: tuple[End | None, End | None], route: Indices, rival: Indices) -> Excerpt:
-        return excerpt_of(self.topology, self.geometry, self.attributes, ends, route, rival)
 
     def arc_points(self, arc: int) -> Floats:
         return self.geometry.line_of(arc, self.topology.tail[arc], self.topology.head[arc])

@@ -19,7 +19,7 @@ from robustsp._support.text import (
     route_text,
     wrapped,
 )
-from robustsp.answer.excerpt import Excerpt
+from robustsp.answer.excerpt import Excerpt, excerpt_of
 from robustsp.answer.features import feature
 from robustsp.answer.itinerary import Walk, detour_lines, itinerary
 from robustsp.errors import InputError
@@ -292,7 +292,7 @@ def excerpt_in(graph: IntervalGraph, route: Evaluation) -> Excerpt:
     source = parts.labels.index(route.nodes[0]) if route.nodes else None
     first, last = route._cuts()
     arcs, rival_arcs = np.array(route.arcs, np.int32), np.array(route.rival_arcs, np.int32)
-    return parts.excerpt((first or source, last), arcs, rival_arcs)
+    return excerpt_of(parts, (first or source, last), arcs, rival_arcs)
 
 
 def with_excerpt(graph: IntervalGraph, route: Evaluation) -> Evaluation:

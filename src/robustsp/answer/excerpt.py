@@ -6,10 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robustsp._support.arrays import Floats, Indices
-from robustsp.network.attributes import LinkAttributes
+from robustsp.graph import Parts
 from robustsp.network.ends import End, Stretch, partly_driven
-from robustsp.network.geometry import Geometry, runs
-from robustsp.network.topology import Topology
+from robustsp.network.geometry import runs
 
 
 class Excerpt(NamedTuple):
@@ -27,15 +26,9 @@ class Excerpt(NamedTuple):
     crs: str | None
 
 
-def excerpt_of(
-    topology: Topology,
-    geometry: Geometry,
-    attributes: LinkAttributes,
-    ends: tuple[End | None, End | None],
-    route: Indices,
-    rival: Indices,
-) -> Excerpt:
+def excerpt_of(parts: Parts, ends: tuple[End | None, End | None], route: Indices, rival: Indices) -> Excerpt:
     """Of an arc in which the trip starts or ends, it holds only what is driven. An end is None if unknown."""
+    topology, attributes = parts.topology, parts.attributes
     arcs = np.concatenate([route, rival], dtype=np.intp)
     costs = np.concatenate([topology.upper[route], topology.lower[rival]])
     stretches: dict[int, Stretch] = {}
@@ -45,23 +38,20 @@ def excerpt_of(
     for position, stretch in stretches.items():
         costs[position] *= stretch.end - stretch.start
     streets = None if attributes.streets is None else attributes.streets[arcs]
-    drawing = _drawing(topology, geometry, ends[0], arcs, stretches)
-    return Excerpt(costs, streets, attributes.unit, *drawing, geometry.crs)
+    drawing = _drawing(parts, ends[0], arcs, stretches)
+    return Excerpt(costs, streets, attributes.unit, *drawing, parts.geometry.crs)
 
 
 def _drawing(
-    topology: Topology,
-    geometry: Geometry,
-    source: End | None,
-    arcs: NDArray[np.intp],
-    stretches: dict[int, Stretch],
+    parts: Parts, source: End | None, arcs: NDArray[np.intp], stretches: dict[int, Stretch]
 ) -> tuple[Floats | None, Floats | None, NDArray[np.intp] | None]:
     """The stops, the points and their counts."""
+    topology, geometry = parts.topology, parts.geometry
     if geometry.coordinates is None:
         return None, None, None
 
     def line(arc: int, start: float, end: float) -> Floats:
-        return geometry.stretch(geometry.line_of(arc, topology.tail[arc], topology.head[arc]), start, end)
+        return geometry.stretch(parts.arc_points(arc), start, end)
 
     stops = geometry.coordinates.take(topology.head[arcs], axis=0)
     lines = {position: line(*stretch) for position, stretch in stretches.items()}

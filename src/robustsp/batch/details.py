@@ -8,6 +8,7 @@ import numpy as np
 from robustsp._support.arrays import Floats
 from robustsp._support.earth import metres_between
 from robustsp._support.text import observed_unit
+from robustsp.answer.excerpt import excerpt_of
 from robustsp.answer.features import line_strands
 from robustsp.answer.itinerary import itinerary
 from robustsp.errors import InputError
@@ -52,7 +53,7 @@ class Details:
         if parts.geometry.coordinates is None:
             return None
         source, target = map(_cuts, landings)
-        excerpt = parts.excerpt((source or parts.labels.index(first_node), target), route, NO_ARCS)
+        excerpt = excerpt_of(parts, (source or parts.labels.index(first_node), target), route, NO_ARCS)
         try:
             strands = line_strands(
                 excerpt, 0, "route", [first_node, *parts.labels.of(parts.topology.head[route])]
