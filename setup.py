@@ -9,27 +9,33 @@ from setuptools import Extension, setup
 
 CHECKED = os.environ.get("ROBUSTSP_CHECKED") == "1"
 
-if CHECKED:
-    SANITIZE = ["-fsanitize=address,undefined", "-fno-sanitize-recover=undefined"]
-    COMPILE, LINK = ["-O1", "-g", "-fno-wrapv", "-D_GLIBCXX_ASSERTIONS", *SANITIZE], SANITIZE
-else:
-    COMPILE, LINK = [] if sys.platform == "win32" else ["-O3", "-g0"], []
+SANITIZE = ["-fsanitize=address,undefined", "-fno-sanitize-recover=undefined"] if CHECKED else []
 
 
 def extension(name: str, sources: list[str]) -> Extension:
+    if CHECKED:
+        flags = ["-O1", "-g", "-fno-wrapv", "-D_GLIBCXX_ASSERTIONS", *SANITIZE]
+    else:
+        # Higher levels take longer to compile, and solve no faster. The shared module has no inner loop.
+        flags = [] if sys.platform == "win32" else ["-O2" if sources else "-O1", "-g0"]
     language = "c++" if sources else None
     headers = [header.as_posix() for source in sources for header in Path(source).parent.glob("*.h")]
     return Extension(
-        name, sources, language=language, depends=headers, extra_compile_args=COMPILE, extra_link_args=LINK
+        name, sources, language=language, depends=headers, extra_compile_args=flags, extra_link_args=SANITIZE
     )
+
+
+def size(source: Path) -> int:
+    return sum(file.stat().st_size for file in [source, *source.parent.glob("*.pxi")])
 
 
 # Cython's support for arrays is compiled once, into this module, instead of into every one.
 SHARED = "robustsp._cython"
-extensions = [extension(SHARED, [])] + [
+# The largest come first, so that the cores finish together.
+extensions = [
     extension(".".join(source.relative_to("src").with_suffix("").parts), [source.as_posix()])
-    for source in sorted(Path("src").rglob("*.pyx"))
-]
+    for source in sorted(Path("src").rglob("*.pyx"), key=size, reverse=True)
+] + [extension(SHARED, [])]
 build = "build/checked" if CHECKED else "build"
 
 setup(

@@ -77,8 +77,7 @@ def slow(arguments: list[str]) -> None:
 
 def _pytest(*arguments: str) -> None:
     environment = checkout_environment("test")
-    # Many tests start a Python, which should neither compile the package again nor start idle BLAS threads.
-    environment.python("-m", "compileall", "-q", "src")
+    # Many tests start a Python, which should not start idle BLAS threads.
     environment.python("-m", "pytest", *arguments, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"})
 
 
@@ -102,4 +101,6 @@ if __name__ == "__main__":
         sys.exit(__doc__)
     # With the checkout on it, a test of the wheel would import the checkout instead.
     os.environ.pop("PYTHONPATH", None)
+    # Packages are installed without bytecode, so Python must be free to keep what it compiles.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     TASKS[sys.argv[1]](sys.argv[2:])

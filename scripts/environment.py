@@ -26,9 +26,14 @@ def succeeds(*command: object, **options: Any) -> bool:
 class Environment:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        if not self.program("python").exists() and not succeeds(sys.executable, "-m", "venv", folder):
-            # Debian's Python comes without the means to put pip into a new environment.
+        # The pip that runs this script can serve the environment, which spares ten seconds of `ensurepip`.
+        self._pip: list[object] = [sys.executable, "-m", "pip", "--python", self.program("python")]
+        if not self.program("python").exists():
             run(sys.executable, "-m", "venv", "--without-pip", folder)
+        if not succeeds(*self._pip, "--version"):
+            self._pip = [self.program("python"), "-m", "pip"]
+            if not (succeeds(*self._pip, "--version") or succeeds(self.program("python"), "-m", "ensurepip")):
+                sys.exit("This Python has no ensurepip or pip. On Debian or Ubuntu: apt install python3-venv")
 
     def program(self, name: str) -> Path:
         return self.folder / (f"Scripts/{name}.exe" if os.name == "nt" else f"bin/{name}")
@@ -36,12 +41,12 @@ class Environment:
     def python(self, *arguments: object, **options: Any) -> None:
         run(self.program("python"), *arguments, **options)
 
+    def pip(self, *arguments: object) -> None:
+        run(*self._pip, "--quiet", "--disable-pip-version-check", *arguments)
+
     def install(self, *arguments: object) -> None:
-        python = self.program("python")
-        for pip in ([python, "-m", "pip"], [sys.executable, "-m", "pip", "--python", python]):
-            if succeeds(*pip, "--version"):
-                return run(*pip, "install", "--quiet", "--disable-pip-version-check", *arguments)
-        sys.exit("This Python has neither ensurepip nor pip. On Debian or Ubuntu: apt install python3-venv")
+        # Python compiles the few modules that it imports far sooner than pip compiles them all.
+        self.pip("install", "--no-compile", *arguments)
 
 
 def requirements(*extras: str) -> list[str]:
@@ -67,10 +72,9 @@ def checkout_environment(*extras: str) -> Environment:
     stamp = environment.folder / "robustsp-build"
     importable = succeeds(environment.program("python"), "-c", "import robustsp.solve")
     if not (importable and stamp.exists() and stamp.read_text() == digest):
-        print(
-            f"Compiling and installing into {environment.folder}; this takes a minute or two", file=sys.stderr
-        )
-        environment.install("--editable", ROOT)
+        print(f"Compiling and installing into {environment.folder}; this takes a minute", file=sys.stderr)
+        environment.install("pip", *PYPROJECT["build-system"]["requires"])
+        environment.install("--no-build-isolation", "--editable", ROOT)
         stamp.write_text(digest)
     if extras:
         environment.install(*requirements(*extras))
@@ -85,7 +89,6 @@ def copy_checkout(folder: Path) -> None:
 
 def build_in_place(environment: Environment, folder: Path, **variables: str) -> dict[str, str]:
     """Compile a copy, and return the variables under which Python imports it."""
-    environment.install(*PYPROJECT["build-system"]["requires"])
     settings = os.environ | {"PYTHONPATH": str(folder / "src")} | variables
     environment.python(
         "setup.py", "--quiet", "build_ext", "--inplace", cwd=folder, env=settings, stdout=subprocess.DEVNULL
