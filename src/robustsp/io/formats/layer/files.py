@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from robustsp._support.atomic_write import FullDiskError, temporary_copy, writing
-from robustsp._support.extras import require
+from robustsp._support.imports import require
 from robustsp._support.messages import named, warn
 from robustsp.errors import InputError
 from robustsp.io.files.limits import check_limit, check_unpacked
