@@ -1,5 +1,6 @@
 """Builds the Cython extensions. Everything else is declared in pyproject.toml."""
 
+import gc
 import os
 import sys
 from pathlib import Path
@@ -37,6 +38,8 @@ extensions = [
     for source in sorted(Path("src").rglob("*.pyx"), key=size, reverse=True)
 ] + [extension(SHARED, [])]
 build = "build/checked" if CHECKED else "build"
+# Cython makes a great many objects and little garbage.
+gc.disable()
 
 setup(
     ext_modules=cythonize(

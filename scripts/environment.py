@@ -6,6 +6,8 @@ import shutil
 import subprocess
 import sys
 import tomllib
+from concurrent.futures import ThreadPoolExecutor
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +32,7 @@ class Environment:
         self._pip: list[object] = [sys.executable, "-m", "pip", "--python", self.program("python")]
         if not self.program("python").exists():
             run(sys.executable, "-m", "venv", "--without-pip", folder)
-        if not succeeds(*self._pip, "--version"):
+        if not find_spec("pip"):
             self._pip = [self.program("python"), "-m", "pip"]
             if not (succeeds(*self._pip, "--version") or succeeds(self.program("python"), "-m", "ensurepip")):
                 sys.exit("This Python has no ensurepip or pip. On Debian or Ubuntu: apt install python3-venv")
@@ -41,12 +43,9 @@ class Environment:
     def python(self, *arguments: object, **options: Any) -> None:
         run(self.program("python"), *arguments, **options)
 
-    def pip(self, *arguments: object) -> None:
-        run(*self._pip, "--quiet", "--disable-pip-version-check", *arguments)
-
     def install(self, *arguments: object) -> None:
         # Python compiles the few modules that it imports far sooner than pip compiles them all.
-        self.pip("install", "--no-compile", *arguments)
+        run(*self._pip, "install", "--quiet", "--disable-pip-version-check", "--no-compile", *arguments)
 
 
 def requirements(*extras: str) -> list[str]:
@@ -73,8 +72,11 @@ def checkout_environment(*extras: str) -> Environment:
     importable = succeeds(environment.program("python"), "-c", "import robustsp.solve")
     if not (importable and stamp.exists() and stamp.read_text() == digest):
         print(f"Compiling and installing into {environment.folder}; this takes a minute", file=sys.stderr)
-        environment.install("pip", *PYPROJECT["build-system"]["requires"])
-        environment.install("--no-build-isolation", "--editable", ROOT)
+        with ThreadPoolExecutor() as meanwhile:
+            dependencies = meanwhile.submit(environment.install, "pip", *PYPROJECT["project"]["dependencies"])
+            environment.install(*PYPROJECT["build-system"]["requires"])
+            dependencies.result()
+        environment.install("--no-build-isolation", "--no-deps", "--editable", ROOT)
         stamp.write_text(digest)
     if extras:
         environment.install(*requirements(*extras))

@@ -13,7 +13,6 @@ from scenario_cases import SHARES, Enumerated, draw_scenarios
 import robustsp
 from robustsp.methods.mip.highs import LinearModel
 from robustsp.methods.scenarios import loop
-from robustsp.methods.scenarios.corridor import Corridor
 from robustsp.methods.scenarios.query import ScenarioQuery
 from robustsp.methods.scenarios.relaxation import admissible
 
@@ -26,7 +25,8 @@ def _variant(request, monkeypatch):
     if request.param in ("the LP after each prefix", "no routes from the LP"):
         monkeypatch.setattr(loop, "_FIRST_SPELL", 1)
     if request.param == "from the target":
-        monkeypatch.setattr(loop, "Corridor", lambda query, arcs, _: Corridor(query, arcs, mirrored=True))
+        front = loop.Front
+        monkeypatch.setattr(loop, "Front", lambda *arguments: front(*arguments[:-1], mirrored=True))
     if request.param == "no LP":
         monkeypatch.setattr(LinearModel, "solve", lambda _: None)
     if request.param in ("no LP", "no routes from the LP", "from the target"):

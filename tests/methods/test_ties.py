@@ -8,7 +8,7 @@ import pytest
 from reference import Case, grid, maze, multigraph
 
 from robustsp.methods.benders import rivals, sweep_master
-from robustsp.methods.benders._centre import remoteness
+from robustsp.methods.sweep._sweep import remoteness
 
 
 def with_costs(case, costs):

@@ -10,9 +10,9 @@ from bisect import bisect
 import numpy as np
 
 from robustsp._support.arrays import Indices
-from robustsp.methods.benders._centre import remoteness
 from robustsp.methods.benders.mixture import Mixture
 from robustsp.methods.query import Query
+from robustsp.methods.sweep._sweep import remoteness
 
 # A further rival for each of these that the route's length in arcs reaches. Each narrows the corridor,
 # which repays its search the better the longer the route is.

@@ -1,4 +1,4 @@
-"""How far each kept arc lies from the middle of the crowd of short routes."""
+# How far each kept arc lies from the middle of the crowd of short routes, by which tied rivals are chosen.
 
 from libc.math cimport INFINITY, exp, log1p
 from libcpp.vector cimport vector
