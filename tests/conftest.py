@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 from pathlib import Path
@@ -10,6 +11,16 @@ from robustsp.cli import main
 def pytest_itemcollected(item):
     if "data" in item.fixturenames:
         item.add_marker(pytest.mark.real_data)
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Packed bytes hold the time of their packing, and the workers must agree on every test's name."""
+    return argname if isinstance(val, bytes) else None
+
+
+def pytest_collection_finish():
+    """The libraries and the collected tests stay to the end, so no collection of garbage need visit them."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session", autouse=True)
