@@ -95,8 +95,13 @@ class Town:
     def regret(self, route, source, target):
         return max(self.regret_against(route, rival) for rival in self.routes(source, target))
 
+    @cache  # noqa: B019
     def optimum(self, source, target):
-        return min(self.regret(route, source, target) for route in self.routes(source, target))
+        routes, least = self.routes(source, target), math.inf
+        for route in routes:
+            if all(self.regret_against(route, rival) < least for rival in routes):
+                least = self.regret(route, source, target)
+        return least
 
     def cut(self, *ends):
         """The town with a node named after each (name, {arc: share}), and with the rules on the pieces."""

@@ -4,7 +4,7 @@ import heapq
 import math
 import random
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
 import pytest
@@ -74,7 +74,7 @@ class Case:
 
     @cached_property
     def optimum(self):
-        return min(map(self.regret, self.paths))
+        return _least_regret(tuple(map(tuple, self.arcs)), self.source, self.target, tuple(self.zones))
 
     def solve(self, method="auto", **options):
         return robustsp.solve(self.graph, self.source, self.target, method=method, **options)
@@ -99,6 +99,13 @@ class Case:
         tolerance = 1e-6 * optimum + 1e-9 * result.worst_case_cost
         assert abs(result.regret - optimum) <= tolerance
         assert abs(result.lower_bound - optimum) <= tolerance
+
+
+@cache
+def _least_regret(*fields):
+    """Many tests run on the same seeded networks, which need to be enumerated only once."""
+    case = Case(*fields)
+    return min(map(case.regret, case.paths))
 
 
 def interval(rng, style):

@@ -18,6 +18,7 @@ def roads(trips, ways):
     return graph, [(trip, trip + trips) for trip in range(trips)]
 
 
+@pytest.mark.slow
 def test_pure_noise_is_not_recommended():
     """All roads are alike. A day's scenarios nearly repeat, and so do the trips, so each counts only once."""
     (graph, pairs), recommended, lucky = roads(2, 6), 0, 0
@@ -40,6 +41,7 @@ def spells(rng, days, arcs, correlation=0.7):
     return values
 
 
+@pytest.mark.slow
 def test_noise_that_lasts_for_days_is_not_recommended():
     """30 days choose and the next 30 judge. Errors for independent days would advise one time in ten."""
     (graph, pairs), recommended, lucky = roads(1, 6), 0, 0

@@ -15,6 +15,7 @@ LISTED = known.instances()
 SMALL = next(instance for instance in LISTED if instance.name == "grid-10-10")
 
 
+@pytest.mark.slow
 def test_this_installation_matches_the_easy_instances(cli):
     status, output, errors = cli("verify", "--time-limit", 600)
     easy = sum(instance.level == "easy" for instance in LISTED)

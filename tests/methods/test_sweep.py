@@ -67,6 +67,7 @@ def test_agrees_with_enumeration(setting, enumerable):
     assert reached_master > len(enumerable) / 2
 
 
+@pytest.mark.slow
 def test_agrees_with_mip(setting, solved_by_mip):
     for case, optimum in solved_by_mip:
         case.check_optimal(case.solve("sweep"), optimum)
