@@ -113,6 +113,10 @@ cdef inline void set_twins(Network network, arc_t arc, double* costs, const doub
             return
 
 
+cdef inline bint is_nearer(Search search, node_t node, double distance) noexcept nogil:
+    return search.state[node].stamp != search.generation or distance < search.state[node].distance
+
+
 cdef inline double settled_distance(Search search, node_t node) noexcept nogil:
     cdef const NodeState* state = &search.state[node]
     if state.stamp == search.generation and state.place == SETTLED:
@@ -133,7 +137,7 @@ cdef class Workspace:
     cdef uint8_t[::1] kept       # one exactly on kept_arcs
     cdef const arc_t[::1] kept_arcs
     cdef bint reduced            # whether routes are confined to kept_arcs
-    cdef int32_t[::1] node_slot, arc_slot  # scratch for numbering a subnetwork; may hold anything
+    cdef int32_t[::1] node_slot, arc_slot, joint_slot  # scratch for numbering subnetworks; may hold anything
     cdef Search potential        # backward from the target, under the lower costs
     cdef Search from_source, to_target  # of the last reduction, under its costs
     cdef double limit        # which a route's cost had to be below to survive that reduction

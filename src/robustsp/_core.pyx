@@ -354,7 +354,7 @@ cdef class Workspace:
         self.network, self.clock = network, Clock()
         self.source = self.target = NONE
         self.reset_arrays()
-        self.node_slot = np.zeros(network.node_count, np.int32)
+        self.node_slot, self.joint_slot = np.zeros((2, network.node_count), np.int32)
         self.arc_slot = np.zeros(network.arc_count, np.int32)
         self.forward, self.from_source = [Search(network, False, self.clock) for _ in range(2)]
         self.backward, self.to_target, self.potential, self.returning = [

@@ -12,10 +12,10 @@ from robustsp._core cimport NONE, Workspace, arc_array, arc_t
 
 include "groups.pxi"
 include "blocks.pxi"
-include "distances.pxi"
 include "allowance.pxi"
 include "centre.pxi"
 include "cuts.pxi"
+include "skeleton.pxi"
 include "shortcuts.pxi"
 include "overlay.pxi"
 include "placement.pxi"

@@ -35,16 +35,15 @@ cdef class SweepOrder:
     cdef vector[int] frontier_at, frontier  # grouped by k: the tails of the legs with tail <= k < head
 
     # Used only while building.
-    cdef Distances search
     cdef vector[Leg] found
     cdef ordered_set[vector[int]] runs
 
     def __cinit__(self, Overlay overlay not None):
-        self.overlay, self.search = overlay, Distances()
+        self.overlay = overlay
 
     cdef int build(self) except -1 nogil:
         cdef size_t i
-        place_junctions(self.overlay, self.search, self.position)
+        place_junctions(self.overlay, self.position)
         self.leg_chains.clear()
         self.found.clear()
         self.runs.clear()
@@ -176,7 +175,7 @@ cdef class SweepOrder:
 
     cdef int list_twins(self, int chain, vector[int]& chains) except -1 nogil:
         """Append the chains by which a route shares this one with the rival: itself, and its twins."""
-        cdef arc_t first = self.overlay.road_arcs[self.overlay.roads[chain].first], arc = first
+        cdef arc_t first = self.overlay.members[self.overlay.roads[chain].first], arc = first
         while True:
             chains.push_back(self.overlay.chain_holding(arc))
             arc = self.overlay.workspace.network.twin[arc]

@@ -3,13 +3,13 @@
 cimport cython
 from libcpp.vector cimport vector
 
-from robustsp._core cimport NONE, Workspace, arc_t, node_t
+from robustsp._core cimport NONE, Search, Workspace, arc_t, node_t
 
 
 cdef struct Road:
     # An unbranched run of cut arcs (a chain), or of shortcuts (a connector).
     int tail, head   # junctions
-    int first, last  # its arcs are Overlay.road_arcs[first:last]
+    int first, last  # those arcs or shortcuts are Overlay.members[first:last]
     double lower, upper
     double discounted  # the route's cost against the flow of the last reduction
     bint open        # whether the route may take it
@@ -19,13 +19,14 @@ cdef struct Road:
 @cython.final
 cdef class Overlay:
     cdef Workspace workspace
+    cdef Search search  # lends its heap and its states to searches over the junctions
     cdef Allowance allowance
     cdef CutNetwork cuts
     cdef Shortcuts shortcuts
     cdef vector[node_t] junctions  # the source is first, and the target second
     cdef vector[Road] roads        # connectors first, then chains
     cdef int connector_count
-    cdef vector[arc_t] road_arcs
+    cdef vector[int] members
     cdef vector[int] roads_from, road_from  # grouped by their tail
     cdef vector[int] roads_into, road_into  # grouped by their head
     cdef vector[int] junction_of   # by node slot; NONE inside a chain
@@ -35,12 +36,13 @@ cdef class Overlay:
     def __cinit__(self, Shortcuts shortcuts not None):
         self.shortcuts, self.cuts = shortcuts, shortcuts.cuts
         self.workspace, self.allowance = shortcuts.workspace, shortcuts.allowance
+        self.search = self.workspace.forward
 
     cdef int build(self) except -1 nogil:
         """Needs the workspace's route costs discounted by the flow of the last reduction."""
         cdef size_t i
         self.roads.clear()
-        self.road_arcs.clear()
+        self.members.clear()
         self.choose_junctions()
         for i in range(self.shortcuts.found.size()):
             if self.junction_of[self.shortcuts.found[i].tail] != NONE:
@@ -51,7 +53,7 @@ cdef class Overlay:
             if self.junction_at(self.workspace.network.tail[self.cuts.arcs[i]]) != NONE:
                 self.add_chain(self.cuts.arcs[i])
         self.index_roads()
-        return self.allowance.spend(10 * self.road_arcs.size())
+        return self.allowance.spend(10 * self.members.size())
 
     cdef int follow(self, const vector[arc_t]& walk) except -1 nogil:
         """Let the order keep to this walk as it does to a rival, so that the look-back has little to hold."""
@@ -116,48 +118,52 @@ cdef class Overlay:
         return 0
 
     cdef int add_connector(self, int shortcut) except -1 nogil:
-        cdef int first = self.road_arcs.size(), end
+        """Outside the cut network, the flow takes nothing off a route's costs."""
+        cdef Road road = self.new_road(self.shortcuts.found[shortcut].tail)
+        cdef const Shortcut* member
         while shortcut != NONE:
-            self.road_arcs.insert(
-                self.road_arcs.end(), self.shortcuts.arcs.begin() + self.shortcuts.found[shortcut].first,
-                self.shortcuts.arcs.begin() + self.shortcuts.found[shortcut].last,
-            )
-            end = self.shortcuts.found[shortcut].head
-            if self.junction_of[end] != NONE:
-                return self.add_road(first, False)
-            shortcut = self.way_back[end]
-        self.road_arcs.resize(first)
+            member = &self.shortcuts.found[shortcut]
+            self.members.push_back(shortcut)
+            road.lower += member.lower
+            road.upper += member.upper
+            road.discounted = road.upper
+            if self.junction_of[member.head] != NONE:
+                return self.add_road(road, member.head)
+            shortcut = self.way_back[member.head]
+        self.members.resize(road.first)
         return 0
 
     cdef int add_chain(self, arc_t arc) except -1 nogil:
-        cdef int first = self.road_arcs.size(), slot, end
+        cdef Road road = self.new_road(self.cuts.slot_of_node(self.workspace.network.tail[arc]))
+        cdef int slot, end
         while True:
             slot = self.cuts.slot_of_arc(arc)
             self.chain_of[slot] = self.roads.size()
-            self.road_arcs.push_back(arc)
+            self.members.push_back(arc)
+            road.lower += self.workspace.network.lower[arc]
+            road.upper += self.workspace.network.upper[arc]
+            road.discounted += self.workspace.route_cost[arc]
+            road.open &= self.workspace.kept[arc]
             end = self.cuts.slot_of_node(self.workspace.network.head[arc])
             if self.junction_of[end] != NONE:
-                return self.add_road(first, self.cuts.travelled[slot])
+                road.travelled = self.cuts.travelled[slot]
+                return self.add_road(road, end)
             arc = self.cuts.nodes[end].way_out
 
-    cdef int add_road(self, int first, bint travelled) except -1 nogil:
-        cdef const double* lower = &self.workspace.network.lower[0]
-        cdef const double* upper = &self.workspace.network.upper[0]
-        cdef const double* discounted = &self.workspace.route_cost[0]
-        cdef const unsigned char* kept = &self.workspace.kept[0]
-        cdef Road road
-        cdef arc_t arc
-        cdef int i
-        road.first, road.last = first, self.road_arcs.size()
-        road.tail = self.junction_at(self.workspace.network.tail[self.road_arcs[first]])
-        road.head = self.junction_at(self.workspace.network.head[self.road_arcs.back()])
-        road.lower = road.upper = road.discounted = 0
-        road.open, road.travelled = True, travelled
-        for i in range(road.first, road.last):
-            arc = self.road_arcs[i]
-            road.lower += lower[arc]
-            road.upper += upper[arc]
-            road.discounted += discounted[arc]
-            road.open &= kept[arc]
+    cdef Road new_road(self, int slot) noexcept nogil:
+        return Road(self.junction_of[slot], NONE, self.members.size(), NONE, 0, 0, 0, True, False)
+
+    cdef int add_road(self, Road road, int end_slot) except -1 nogil:
+        road.head, road.last = self.junction_of[end_slot], self.members.size()
         self.roads.push_back(road)
+        return 0
+
+    cdef int append_backward(self, int road, vector[arc_t]& arcs) except -1 nogil:
+        """Append its arcs, from the last to the first."""
+        cdef int i
+        for i in reversed(range(self.roads[road].first, self.roads[road].last)):
+            if road < self.connector_count:
+                self.shortcuts.append_backward(self.members[i], arcs)
+            else:
+                arcs.push_back(self.members[i])
         return 0

@@ -6,7 +6,7 @@ from libcpp.algorithm cimport sort
 from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
-from robustsp._core cimport NONE
+from robustsp._core cimport NONE, is_nearer
 
 cdef enum:
     SOURCE = 0
@@ -14,26 +14,25 @@ cdef enum:
     WAITING = -2
 
 
-cdef int add_progress(
-    Overlay overlay, Distances search, int origin, vector[double]& progress
-) except -1 nogil:
+cdef int add_progress(Overlay overlay, int origin, vector[double]& progress) except -1 nogil:
     """Add the midpoint distances from the source, or subtract those to the target."""
     cdef bint forward = origin == SOURCE
     cdef const int* first = overlay.roads_from.data() if forward else overlay.roads_into.data()
     cdef const int* members = overlay.road_from.data() if forward else overlay.road_into.data()
     cdef const Road* road
-    cdef int junction, i
-    cdef double here
-    search.start(progress.size(), origin)
-    while True:
-        junction = search.settle()
-        if junction == NONE:
-            return 0
-        here = search.distance[junction]
+    cdef int junction, far, i
+    cdef double here, distance
+    overlay.search.start(origin, 0)
+    while overlay.search.heap_size:
+        junction = overlay.search.settle()
+        here = overlay.search.state[junction].distance
         progress[junction] += here if forward else -here
         for i in range(first[junction], first[junction + 1]):
             road = &overlay.roads[members[i]]
-            search.reach(road.head if forward else road.tail, here + road.lower + road.upper)
+            far, distance = road.head if forward else road.tail, here + road.lower + road.upper
+            if is_nearer(overlay.search, far, distance):
+                overlay.search.reach(far, NONE, distance, distance)
+    return 0
 
 
 cdef size_t most_backward(const vector[int]& stack, int tail, const vector[double]& progress) noexcept nogil:
@@ -84,9 +83,9 @@ cdef int place(Overlay overlay, const vector[double]& progress, vector[int]& pos
     return 0
 
 
-cdef int place_junctions(Overlay overlay, Distances search, vector[int]& position) except -1 nogil:
+cdef int place_junctions(Overlay overlay, vector[int]& position) except -1 nogil:
     cdef vector[double] progress
     progress.assign(overlay.junctions.size(), 0)
-    add_progress(overlay, search, SOURCE, progress)
-    add_progress(overlay, search, TARGET, progress)
+    add_progress(overlay, SOURCE, progress)
+    add_progress(overlay, TARGET, progress)
     return place(overlay, progress, position)

@@ -8,71 +8,125 @@ from libc.float cimport DBL_EPSILON
 from libcpp.algorithm cimport reverse
 from libcpp.vector cimport vector
 
-from robustsp._core cimport (
-    NONE, Adjacency, Link, NodeState, Search, Workspace, arc_t, node_t, settled_distance,
-)
+from robustsp._core cimport NONE, NodeState, Search, Workspace, arc_t, node_t, settled_distance
 
 
 cdef struct Shortcut:
     int tail, head   # slots of cut nodes
-    int first, last  # its arcs are Shortcuts.arcs[first:last]
+    int first, last  # its bones are Shortcuts.bones[first:last]
+    double lower, upper
+
+
+cdef struct Stop:
+    # A standing joint, as the searches in one direction see it.
+    int slot    # in the cut network, or NONE
+    int before  # the place from which the search reached it
+    double behind, ahead  # the distances of the last reduction, from one end of the trip and to the other
 
 
 @cython.final
 cdef class Shortcuts:
     cdef CutNetwork cuts
+    cdef Skeleton skeleton
     cdef Workspace workspace
     cdef Allowance allowance
     cdef double rounding
     cdef vector[Shortcut] found
-    cdef vector[arc_t] arcs
+    cdef vector[int] bones
     cdef size_t old_nodes, old_rivals  # how many the cut network had at the last update
-    cdef vector[char] done             # by node slot: whether this update has searched from it, this way
+
+    # Used only while searching in one direction.
+    cdef vector[char] done   # by node slot: whether it has been searched from
+    cdef vector[Stop] stops  # by place
+    cdef vector[int] ways_from
+    cdef vector[Attachment] ways  # the standing bones, grouped by their near place
 
     def __cinit__(self, CutNetwork cuts not None, Allowance allowance not None, double rounding):
         self.cuts, self.workspace, self.allowance, self.rounding = cuts, cuts.workspace, allowance, rounding
+        self.skeleton = Skeleton(cuts, allowance)
 
     cdef int update(self) except -1 nogil:
         """Catch up with the cut network and the reduction. Only new cut nodes need a search."""
         cdef size_t count = 0, i
+        self.skeleton.update()
         for i in range(self.found.size()):
             if self.still_needed(self.found[i]):
                 self.found[count] = self.found[i]
                 count += 1
         self.found.resize(count)
-        self.search_new_nodes(self.workspace.forward, self.workspace.to_target)
-        if self.old_nodes:
-            self.search_new_nodes(self.workspace.backward, self.workspace.from_source)
+        if self.old_nodes < self.cuts.nodes.size():
+            self.search_new_nodes(self.workspace.forward)
+            if self.old_nodes:
+                self.search_new_nodes(self.workspace.backward)
         self.old_nodes, self.old_rivals = self.cuts.nodes.size(), self.cuts.rivals.size()
         return 0
 
-    cdef bint still_needed(self, Shortcut shortcut) noexcept nogil:
-        cdef arc_t arc
-        cdef int i
-        for i in range(shortcut.first, shortcut.last):
-            arc = self.arcs[i]
-            if not self.workspace.kept[arc]:
+    cdef bint still_needed(self, Shortcut shortcut) except -1 nogil:
+        cdef double through = (
+            settled_distance(self.workspace.from_source, self.cuts.nodes[shortcut.tail].node) + shortcut.upper
+            + settled_distance(self.workspace.to_target, self.cuts.nodes[shortcut.head].node)
+        )
+        cdef vector[int] waiting
+        cdef const Bone* bone
+        if through >= self.workspace.limit:
+            return False
+        waiting.assign(self.bones.begin() + shortcut.first, self.bones.begin() + shortcut.last)
+        while not waiting.empty():
+            bone = &self.skeleton.bones[waiting.back()]
+            if self.skeleton.is_cut_arc(waiting.back()) and bone.upper > self.rounding:
                 return False
-            if self.cuts.slot_of_node(self.workspace.network.head[arc]) >= <int>self.old_nodes:
+            if self.cuts.slot_of_node(self.skeleton.joints[bone.head].node) >= <int>self.old_nodes:
                 return False
-            if self.cuts.slot_of_arc(arc) != NONE and self.workspace.network.upper[arc] > self.rounding:
-                return False
+            waiting.pop_back()
+            # A cut node can lie inside a bone only if the bone's middle has been put back.
+            if self.skeleton.stands(bone.middle):
+                waiting.push_back(bone.first)
+                waiting.push_back(bone.second)
         return True
 
-    cdef int search_new_nodes(self, Search search, Search ahead) except -1 nogil:
+    cdef int list_ways(self, bint backward) except -1 nogil:
+        cdef vector[int] nears, order
+        cdef const StandingBone* bone
+        cdef Stop stop
+        cdef node_t node
         cdef size_t i
+        self.stops.clear()
+        for i in range(self.skeleton.standing.size()):
+            node = self.skeleton.joints[self.skeleton.standing[i]].node
+            stop = Stop(
+                self.cuts.slot_of_node(node), NONE, settled_distance(self.workspace.from_source, node),
+                settled_distance(self.workspace.to_target, node),
+            )
+            if backward:
+                stop.behind, stop.ahead = stop.ahead, stop.behind
+            self.stops.push_back(stop)
+        for i in range(self.skeleton.standing_bones.size()):
+            nears.push_back(self.skeleton.standing_bones[i].ends[<int>backward])
+        group_by(nears, self.stops.size(), self.ways_from, order)
+        self.ways.resize(order.size())
+        for i in range(order.size()):
+            bone = &self.skeleton.standing_bones[order[i]]
+            self.ways[i] = Attachment(bone.ends[1 - <int>backward], bone.bone, bone.upper)
+        return self.allowance.spend(10 * order.size())
+
+    cdef int search_new_nodes(self, Search search) except -1 nogil:
+        """The search lends its heap and its states, and runs on the places of the standing joints."""
+        cdef size_t i
+        cdef int stop
+        self.list_ways(search.backward)
         self.done.assign(self.cuts.nodes.size(), False)
         for i in range(self.old_rivals, self.cuts.rivals.size()):
-            self.search_along(self.cuts.rivals[i], search, ahead)
+            self.search_along(self.cuts.rivals[i], search)
         # The ends of twins lie on no rival. The first two nodes are the trip's ends.
         for i in range(max(self.old_nodes, <size_t>2), self.cuts.nodes.size()):
-            if not self.done[i]:
-                search.start(self.cuts.nodes[i].node, 0)
-                self.search_from(self.cuts.nodes[i].node, 0, search, ahead)
+            stop = self.skeleton.place_at(self.cuts.nodes[i].node)
+            if not self.done[i] and stop != NONE:
+                search.start(stop, 0)
+                self.search_from(stop, 0, search)
                 self.done[i] = True
         return 0
 
-    cdef int search_along(self, const vector[arc_t]& rival, Search search, Search ahead) except -1 nogil:
+    cdef int search_along(self, const vector[arc_t]& rival, Search search) except -1 nogil:
         """Search from each new node of a rival, against the direction of the search.
 
         From the next origin, whatever was reached before can be reached along the rival. So the search
@@ -82,7 +136,7 @@ cdef class Shortcuts:
         cdef const node_t* far = &self.workspace.network.head[0]
         cdef bint running = False
         cdef double base = 0, cost
-        cdef int size = rival.size(), slot, i
+        cdef int size = rival.size(), slot, stop, i
         cdef arc_t arc
         if search.backward:
             near, far = far, near
@@ -91,99 +145,96 @@ cdef class Shortcuts:
             cost, slot = self.workspace.network.upper[arc], self.cuts.slot_of_node(near[arc])
             base -= cost
             running = running and self.workspace.kept[arc] and -base < self.workspace.limit
-            if slot < <int>self.old_nodes or self.done[slot]:
+            stop = self.skeleton.place_at(near[arc])
+            if slot < <int>self.old_nodes or self.done[slot] or stop == NONE:
                 continue
             if running and (cost > self.rounding or self.done[self.cuts.slot_of_node(far[arc])]):
                 search.settled_count = 0
-                search.reach(near[arc], NONE, base, base)
+                search.reach(stop, NONE, base, base)
             else:
                 running, base = True, 0
-                search.start(near[arc], 0)
-            self.search_from(near[arc], base, search, ahead)
+                search.start(stop, 0)
+            self.search_from(stop, base, search)
             self.done[slot] = True
         return 0
 
-    cdef int search_from(self, node_t origin, double base, Search search, Search ahead) except -1 nogil:
+    cdef int search_from(self, int origin, double base, Search search) except -1 nogil:
         """Search under upper costs, which start at `base`, for as long as some open path is direct.
 
         A path is direct, which its end's tag records, until it meets the cut network. Two nodes at no cost
         from each other could each leave a shortcut to the other, so such a meeting counts only with a node
         that is done. Of two equal paths, one that is not direct wins.
         """
-        cdef Adjacency adjacency = search.adjacency()
+        cdef Stop* stops = self.stops.data()
         cdef NodeState* state = search.state
-        cdef const double* upper = &self.workspace.network.upper[0]
-        cdef const unsigned char* kept = &self.workspace.kept[0]
-        cdef double here, distance, slack = base + self.workspace.limit - (
-            settled_distance(self.workspace.to_target, origin) if search.backward
-            else settled_distance(self.workspace.from_source, origin)
-        )
+        cdef double here, distance, slack = base + self.workspace.limit - stops[origin].behind
         # The way along the rival must not seem shorter than itself.
         cdef double blur = -base * DBL_EPSILON * 4
-        cdef int open_direct = 1, slot, i
+        cdef int open_direct = 1, stop, slot, i
         cdef bint direct, still_direct
         cdef NodeState* known
-        cdef node_t node
-        cdef Link link
+        cdef Attachment way
         state[origin].tag = True
         while open_direct:
-            node = search.settle()
-            here, direct = state[node].distance, state[node].tag
+            stop = search.settle()
+            here, direct = state[stop].distance, state[stop].tag
             open_direct -= direct
-            state[node].tag = False
-            slot = self.cuts.slot_of_node(node) if direct else NONE
-            if slot != NONE and node != origin:
-                self.add(origin, node, search)
+            state[stop].tag = False
+            slot = stops[stop].slot if direct else NONE
+            if slot != NONE and stop != origin:
+                self.add(origin, stop, search)
                 direct = here - base <= self.rounding and not self.done[slot]
-            for i in range(adjacency.spans[node].first, adjacency.spans[node].last):
-                link = adjacency.links[i]
-                if not kept[link.arc]:
-                    continue
-                distance, known = here + upper[link.arc], &state[link.node]
+            for i in range(self.ways_from[stop], self.ways_from[stop + 1]):
+                way = self.ways[i]
+                distance, known = here + way.upper, &state[way.far]
                 if known.stamp == search.generation:
                     if distance > known.distance or (distance >= known.distance - blur and not known.tag):
                         continue
-                elif distance + settled_distance(ahead, link.node) >= slack:
+                if distance + stops[way.far].ahead >= slack:
                     continue
                 still_direct = direct
-                if direct and slot != NONE and self.cuts.slot_of_arc(link.arc) != NONE:
-                    still_direct = (
-                        distance - base <= self.rounding and not self.done[self.cuts.slot_of_node(link.node)]
-                    )
+                if direct and slot != NONE and self.skeleton.is_cut_arc(way.bone):
+                    still_direct = distance - base <= self.rounding and not self.done[stops[way.far].slot]
                 if known.stamp == search.generation:
                     if still_direct and distance == known.distance:
                         continue
-                    if distance + settled_distance(ahead, link.node) >= slack:
-                        continue
                     open_direct -= known.tag
-                search.reach(link.node, link.arc, distance, distance)
-                known.tag = still_direct
+                search.reach(way.far, way.bone, distance, distance)
+                stops[way.far].before, known.tag = stop, still_direct
                 open_direct += still_direct
         return 0
 
-    cdef int add(self, node_t origin, node_t end, Search search) except -1 nogil:
-        cdef int first = self.arcs.size()
-        cdef int near = self.cuts.slot_of_node(origin), far = self.cuts.slot_of_node(end)
-        cdef const node_t* behind = &self.workspace.network.tail[0]
-        cdef arc_t arc
-        if search.backward:
-            behind = &self.workspace.network.head[0]
-        if search.backward and far >= <int>self.old_nodes:
+    cdef int add(self, int origin, int end, Search search) except -1 nogil:
+        cdef Shortcut shortcut = Shortcut(
+            self.stops[origin].slot, self.stops[end].slot, self.bones.size(), 0, 0, 0
+        )
+        cdef int bone = search.state[end].via
+        if search.backward and shortcut.head >= <int>self.old_nodes:
             return 0  # the forward search from there finds it
-        arc = search.state[end].via
-        if self.cuts.slot_of_arc(arc) != NONE and behind[arc] == origin:
+        if self.stops[end].before == origin and self.skeleton.is_cut_arc(bone):
             return 0  # an arc of the cut network needs no shortcut beside it
         while end != origin:
-            arc = search.state[end].via
-            self.arcs.push_back(arc)
-            end = behind[arc]
+            bone, end = search.state[end].via, self.stops[end].before
+            self.bones.push_back(bone)
+            shortcut.lower += self.skeleton.bones[bone].lower
+            shortcut.upper += self.skeleton.bones[bone].upper
         if search.backward:
-            near, far = far, near
+            shortcut.tail, shortcut.head = shortcut.head, shortcut.tail
         else:
-            reverse(self.arcs.begin() + first, self.arcs.end())
-        self.found.push_back(Shortcut(near, far, first, self.arcs.size()))
+            reverse(self.bones.begin() + shortcut.first, self.bones.end())
+        shortcut.last = self.bones.size()
+        self.found.push_back(shortcut)
         return self.allowance.require(self.memory())
 
+    cdef int append_backward(self, int shortcut, vector[arc_t]& arcs) except -1 nogil:
+        """Append its arcs, from the last to the first."""
+        cdef int i
+        for i in reversed(range(self.found[shortcut].first, self.found[shortcut].last)):
+            self.skeleton.append_backward(self.bones[i], arcs)
+        return 0
+
     cdef size_t memory(self) noexcept nogil:
-        """Bytes, with room for growing these lists and for the overlay's copy."""
-        return 6 * (self.arcs.size() * sizeof(arc_t) + 2 * self.found.size() * sizeof(Shortcut))
+        """Bytes, with room for growing these lists and for the overlay's roads."""
+        return self.skeleton.memory() + 3 * (
+            self.bones.size() * sizeof(int) + 3 * self.found.size() * sizeof(Shortcut)
+        )

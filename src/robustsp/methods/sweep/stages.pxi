@@ -14,7 +14,7 @@ from libcpp.pair cimport pair
 from libcpp.queue cimport priority_queue
 from libcpp.vector cimport vector
 
-from robustsp._core cimport NONE, arc_t, settled_distance
+from robustsp._core cimport NONE, Search, arc_t, is_nearer, settled_distance
 
 
 cdef struct Stage:
@@ -79,15 +79,15 @@ cdef class StageGraph:
     cdef vector[int] exits_from   # by junction: where its roads start in `exits`
     cdef vector[Exit] exits
     cdef Bypasses bypasses
-    cdef Distances drift          # from the stage being left, by roads that change only the cost
-    cdef vector[int] drift_road   # by junction: the last road of that drift
-    cdef vector[int] drift_step   # by junction: that road in `steps`, once a move needs it
+    # From the stage being left, by roads that change only the cost. A junction's `via` is the last road
+    # of its drift, and its `tag` that road in `steps`, once a move needs it.
+    cdef Search drift
     cdef vector[int] held         # the pending chains of the stage being reached
     cdef priority_queue[pair[int64_t, int64_t]] stage_queue
 
     def __cinit__(self, SweepOrder order not None):
         self.order, self.overlay = order, order.overlay
-        self.drift, self.bypasses = Distances(), Bypasses(order)
+        self.drift, self.bypasses = order.overlay.search, Bypasses(order)
 
     cdef int build(self, const vector[vector[arc_t]]& walks) except -1 nogil:
         cdef vector[int] in_order
@@ -105,8 +105,6 @@ cdef class StageGraph:
         self.pending.clear()
         self.held.clear()
         self.buckets.assign(1, NONE)
-        self.drift_step.resize(self.order.size)
-        self.drift_road.resize(self.order.size)
         self.stages[self.stage_at(0, 0, 0)].before = 0
         while not self.stage_queue.empty():
             in_order.push_back(-self.stage_queue.top().second & INT_MAX)
@@ -167,13 +165,11 @@ cdef class StageGraph:
         cdef int start = self.order.position[stage.junction], junction, depth, i
         cdef double slack = self.overlay.workspace.limit - stage.before, here, cost, least
         cdef bint late, charged
-        self.drift.start(self.order.size, stage.junction)
-        self.drift_step[stage.junction] = NONE
-        while True:
+        self.drift.start(stage.junction, 0)
+        self.drift.state[stage.junction].tag = NONE
+        while self.drift.heap_size:
             junction = self.drift.settle()
-            if junction == NONE:
-                return self.overlay.allowance.spend(100 * self.drift.reached.size())
-            here = self.drift.distance[junction]
+            here = self.drift.state[junction].distance
             for i in range(self.exits_from[junction], self.exits_from[junction + 1]):
                 way = &self.exits[i]
                 if here + way.to_target >= slack:
@@ -189,22 +185,22 @@ cdef class StageGraph:
                     least = (here + way.lower if charged else cost) - self.overlay.shortcuts.rounding
                     if junction == stage.junction or least <= self.bypasses.cost(start, way.head):
                         self.add_move(index, way, charged, depth, cost)
-                elif cost < self.drift.distance[way.head]:
-                    self.drift.reach(way.head, cost)
-                    self.drift_road[way.head] = way.road
-                    self.drift_step[way.head] = UNLISTED
+                elif is_nearer(self.drift, way.head, cost):
+                    self.drift.reach(way.head, way.road, cost, cost)
+                    self.drift.state[way.head].tag = UNLISTED
+        return self.overlay.allowance.spend(70 * self.drift.settled_count)
 
     cdef int list_steps(self, int junction) except -2 nogil:
         """Record the drift to a junction, and return its last step."""
         cdef int first = self.steps.size(), last = junction, road
-        while self.drift_step[junction] == UNLISTED:
-            road = self.drift_road[junction]
-            self.drift_step[junction] = self.steps.size()
+        while self.drift.state[junction].tag == UNLISTED:
+            road = self.drift.state[junction].via
+            self.drift.state[junction].tag = self.steps.size()
             self.steps.push_back(Step(road, self.steps.size() + 1))
             junction = self.overlay.roads[road].tail
         if <int>self.steps.size() > first:
-            self.steps[self.steps.size() - 1].previous = self.drift_step[junction]
-        return self.drift_step[last]
+            self.steps[self.steps.size() - 1].previous = self.drift.state[junction].tag
+        return self.drift.state[last].tag
 
     cdef int depth_after(self, Stage stage, int chain) noexcept nogil:
         """Zero, unless taking the chain only charges lanes: then something else has to rise.
@@ -243,7 +239,7 @@ cdef class StageGraph:
         move.last_charge, move.last_step = self.charges.size(), self.steps.size()
         self.steps.push_back(Step(road, previous))
         self.moves.push_back(move)
-        cost = stage.before + self.drift.distance[self.overlay.roads[road].tail] + way.discounted
+        cost = stage.before + self.drift.state[self.overlay.roads[road].tail].distance + way.discounted
         self.stages[move.head].before = min(self.stages[move.head].before, cost)
         return 0
 
@@ -339,7 +335,7 @@ cdef class StageGraph:
             + self.moves.size() * sizeof(Move)
             + self.charges.size() * sizeof(Charge)
             + self.steps.size() * sizeof(Step)
-            + (self.pending.size() + self.order.frontier.size() + self.overlay.road_arcs.size()) * sizeof(int)
+            + (self.pending.size() + self.order.frontier.size() + self.overlay.members.size()) * sizeof(int)
         )
 
     cdef bint append_arcs(self, int move, vector[arc_t]& arcs) except -1 nogil:
@@ -347,12 +343,9 @@ cdef class StageGraph:
         cdef int swept = self.stages[self.moves[move].tail].swept
         cdef bint relapsed = False
         cdef size_t first = arcs.size()
-        cdef int step = self.moves[move].last_step, i
-        cdef const Road* road
+        cdef int step = self.moves[move].last_step
         while step != NONE:
-            road = &self.overlay.roads[self.steps[step].road]
-            for i in reversed(range(road.first, road.last)):
-                arcs.push_back(self.overlay.road_arcs[i])
+            self.overlay.append_backward(self.steps[step].road, arcs)
             if step != self.moves[move].last_step:
                 relapsed |= swept < self.first_use(self.steps[step].road) < INT_MAX
             step = self.steps[step].previous
