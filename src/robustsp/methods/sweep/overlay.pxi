@@ -118,15 +118,14 @@ cdef class Overlay:
         return 0
 
     cdef int add_connector(self, int shortcut) except -1 nogil:
-        """Outside the cut network, the flow takes nothing off a route's costs."""
+        """No rival or flow comes here, so a connector always costs its upper."""
         cdef Road road = self.new_road(self.shortcuts.found[shortcut].tail)
         cdef const Shortcut* member
         while shortcut != NONE:
             member = &self.shortcuts.found[shortcut]
             self.members.push_back(shortcut)
-            road.lower += member.lower
             road.upper += member.upper
-            road.discounted = road.upper
+            road.lower = road.discounted = road.upper
             if self.junction_of[member.head] != NONE:
                 return self.add_road(road, member.head)
             shortcut = self.way_back[member.head]

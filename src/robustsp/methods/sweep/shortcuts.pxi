@@ -14,7 +14,7 @@ from robustsp._core cimport NONE, NodeState, Search, Workspace, arc_t, node_t, s
 cdef struct Shortcut:
     int tail, head   # slots of cut nodes
     int first, last  # its bones are Shortcuts.bones[first:last]
-    double lower, upper
+    double upper
 
 
 cdef struct Stop:
@@ -32,8 +32,9 @@ cdef class Shortcuts:
     cdef Allowance allowance
     cdef double rounding
     cdef vector[Shortcut] found
-    cdef vector[int] bones
+    cdef vector[Attachment] bones  # each with the place of its head
     cdef size_t old_nodes, old_rivals  # how many the cut network had at the last update
+    cdef vector[int] waiting           # bones still to be looked into
 
     # Used only while searching in one direction.
     cdef vector[char] done   # by node slot: whether it has been searched from
@@ -66,23 +67,34 @@ cdef class Shortcuts:
             settled_distance(self.workspace.from_source, self.cuts.nodes[shortcut.tail].node) + shortcut.upper
             + settled_distance(self.workspace.to_target, self.cuts.nodes[shortcut.head].node)
         )
-        cdef vector[int] waiting
-        cdef const Bone* bone
+        cdef int i
         if through >= self.workspace.limit:
             return False
-        waiting.assign(self.bones.begin() + shortcut.first, self.bones.begin() + shortcut.last)
-        while not waiting.empty():
-            bone = &self.skeleton.bones[waiting.back()]
-            if self.skeleton.is_cut_arc(waiting.back()) and bone.upper > self.rounding:
+        for i in range(shortcut.first, shortcut.last):
+            if self.is_new(self.skeleton.standing[self.bones[i].far]) or self.hides_a_cut(self.bones[i].bone):
                 return False
-            if self.cuts.slot_of_node(self.skeleton.joints[bone.head].node) >= <int>self.old_nodes:
-                return False
-            waiting.pop_back()
+        return True
+
+    cdef inline bint is_new(self, int joint) noexcept nogil:
+        return self.cuts.slot_of_node(self.skeleton.joints[joint].node) >= <int>self.old_nodes
+
+    cdef bint hides_a_cut(self, int number) except -1 nogil:
+        """Whether the bone holds a new cut node, or a cut arc that has a cost."""
+        cdef Bone bone
+        self.waiting.assign(1, number)
+        while not self.waiting.empty():
+            number = self.waiting.back()
+            self.waiting.pop_back()
+            bone = self.skeleton.bones[number]
+            if self.skeleton.is_cut_arc(number) and self.workspace.network.upper[bone.first] > self.rounding:
+                return True
             # A cut node can lie inside a bone only if the bone's middle has been put back.
             if self.skeleton.stands(bone.middle):
-                waiting.push_back(bone.first)
-                waiting.push_back(bone.second)
-        return True
+                if self.is_new(bone.middle):
+                    return True
+                self.waiting.push_back(bone.first)
+                self.waiting.push_back(bone.second)
+        return False
 
     cdef int list_ways(self, bint backward) except -1 nogil:
         cdef vector[int] nears, order
@@ -199,25 +211,24 @@ cdef class Shortcuts:
                     if still_direct and distance == known.distance:
                         continue
                     open_direct -= known.tag
-                search.reach(way.far, way.bone, distance, distance)
+                search.reach(way.far, i, distance, distance)
                 stops[way.far].before, known.tag = stop, still_direct
                 open_direct += still_direct
         return 0
 
     cdef int add(self, int origin, int end, Search search) except -1 nogil:
-        cdef Shortcut shortcut = Shortcut(
-            self.stops[origin].slot, self.stops[end].slot, self.bones.size(), 0, 0, 0
-        )
-        cdef int bone = search.state[end].via
+        cdef Shortcut shortcut = Shortcut(self.stops[origin].slot, self.stops[end].slot, self.bones.size(), 0, 0)
+        cdef Attachment way = self.ways[search.state[end].via]
         if search.backward and shortcut.head >= <int>self.old_nodes:
             return 0  # the forward search from there finds it
-        if self.stops[end].before == origin and self.skeleton.is_cut_arc(bone):
+        if self.stops[end].before == origin and self.skeleton.is_cut_arc(way.bone):
             return 0  # an arc of the cut network needs no shortcut beside it
         while end != origin:
-            bone, end = search.state[end].via, self.stops[end].before
-            self.bones.push_back(bone)
-            shortcut.lower += self.skeleton.bones[bone].lower
-            shortcut.upper += self.skeleton.bones[bone].upper
+            way, end = self.ways[search.state[end].via], self.stops[end].before
+            if search.backward:
+                way.far = end
+            self.bones.push_back(way)
+            shortcut.upper += way.upper
         if search.backward:
             shortcut.tail, shortcut.head = shortcut.head, shortcut.tail
         else:
@@ -230,11 +241,11 @@ cdef class Shortcuts:
         """Append its arcs, from the last to the first."""
         cdef int i
         for i in reversed(range(self.found[shortcut].first, self.found[shortcut].last)):
-            self.skeleton.append_backward(self.bones[i], arcs)
+            self.skeleton.append_backward(self.bones[i].bone, arcs)
         return 0
 
     cdef size_t memory(self) noexcept nogil:
         """Bytes, with room for growing these lists and for the overlay's roads."""
         return self.skeleton.memory() + 3 * (
-            self.bones.size() * sizeof(int) + 3 * self.found.size() * sizeof(Shortcut)
+            self.bones.size() * sizeof(Attachment) + 3 * self.found.size() * sizeof(Shortcut)
         )

@@ -25,9 +25,8 @@ cdef enum:
 
 cdef struct Bone:
     # A kept arc, or two bones in a row with an eliminated joint in the middle.
-    int head, middle   # joints; an arc has no middle
+    int middle         # NONE for an arc
     int first, second  # the two bones; or the arc, in `first`
-    double lower, upper
 
 
 cdef struct Attachment:
@@ -120,7 +119,6 @@ cdef class Skeleton:
     cdef int copy_kept_arcs(self) except -1 nogil:
         """Breadth first, so that neighbours lie close together in memory."""
         cdef Adjacency outgoing = self.workspace.network.outgoing
-        cdef const double* lower = &self.workspace.network.lower[0]
         cdef const double* upper = &self.workspace.network.upper[0]
         cdef const unsigned char* kept = &self.workspace.kept[0]
         cdef int tail = 0, head, i
@@ -137,7 +135,7 @@ cdef class Skeleton:
                 if kept[link.arc]:
                     head = self.joint_at(link.node)
                     head = self.add_joint(link.node) if head == NONE else head
-                    self.add_bone(tail, Bone(head, NONE, link.arc, NONE, lower[link.arc], upper[link.arc]))
+                    self.add_bone(tail, head, Bone(NONE, link.arc, NONE), upper[link.arc])
             self.allowance.spend(50)
             tail += 1
         return 0
@@ -158,16 +156,16 @@ cdef class Skeleton:
             self.allowance.require(self.memory())
         return self.used - room
 
-    cdef inline int add_bone(self, int tail, const Bone& bone) except -1 nogil:
+    cdef inline int add_bone(self, int tail, int head, Bone bone, double upper) except -1 nogil:
         """Of two between the same joints, the cheaper stays."""
-        cdef Attachment* parallel = self.find(tail, OUT, bone.head)
+        cdef Attachment* parallel = self.find(tail, OUT, head)
         cdef int number = self.bones.size()
         if parallel == NULL:
-            self.attach(tail, OUT, Attachment(bone.head, number, bone.upper))
-            self.attach(bone.head, IN, Attachment(tail, number, bone.upper))
-        elif bone.upper < parallel.upper:
-            parallel[0] = Attachment(bone.head, number, bone.upper)
-            self.find(bone.head, IN, tail)[0] = Attachment(tail, number, bone.upper)
+            self.attach(tail, OUT, Attachment(head, number, upper))
+            self.attach(head, IN, Attachment(tail, number, upper))
+        elif upper < parallel.upper:
+            parallel[0] = Attachment(head, number, upper)
+            self.find(head, IN, tail)[0] = Attachment(tail, number, upper)
         else:
             return 0
         self.bones.push_back(bone)
@@ -262,7 +260,6 @@ cdef class Skeleton:
         cdef const Bridge* bridge
         cdef Attached* other
         cdef Attachment* entry
-        cdef double lower
         cdef int side, far, i
         for side in range(2):
             for i in range(self.joints[joint].bones[side].size):
@@ -272,10 +269,7 @@ cdef class Skeleton:
                 entry[0] = self.attachments[other.first + other.size]
         for i in range(<int>self.bridges.size()):
             bridge = &self.bridges[i]
-            lower = self.bones[bridge.first].lower + self.bones[bridge.second].lower
-            self.add_bone(
-                bridge.tail, Bone(bridge.head, joint, bridge.first, bridge.second, lower, bridge.upper)
-            )
+            self.add_bone(bridge.tail, bridge.head, Bone(joint, bridge.first, bridge.second), bridge.upper)
         return 0
 
     cdef int stand(self, int joint) except -1 nogil:
