@@ -15,7 +15,7 @@ cdef enum:
 
 
 cdef int add_progress(Overlay overlay, int origin, vector[double]& progress) except -1 nogil:
-    """Add the midpoint distances from the source, or subtract those to the target."""
+    """Add the upper-cost distances from the source, or subtract those to the target."""
     cdef bint forward = origin == SOURCE
     cdef const int* first = overlay.roads_from.data() if forward else overlay.roads_into.data()
     cdef const int* members = overlay.road_from.data() if forward else overlay.road_into.data()
@@ -29,7 +29,7 @@ cdef int add_progress(Overlay overlay, int origin, vector[double]& progress) exc
         progress[junction] += here if forward else -here
         for i in range(first[junction], first[junction + 1]):
             road = &overlay.roads[members[i]]
-            far, distance = road.head if forward else road.tail, here + road.lower + road.upper
+            far, distance = road.head if forward else road.tail, here + road.upper
             if is_nearer(overlay.search, far, distance):
                 overlay.search.reach(far, NONE, distance, distance)
     return 0
