@@ -11,14 +11,15 @@ from setuptools import Extension, setup
 CHECKED = os.environ.get("ROBUSTSP_CHECKED") == "1"
 
 SANITIZE = ["-fsanitize=address,undefined", "-fno-sanitize-recover=undefined"] if CHECKED else []
+# A higher level takes longer to compile. It pays where a solve spends its time, and not at all in `_cython`.
+LEVELS = {"_core": "-O3", "_sweep": "-O3", "_cython": "-O1"}
 
 
 def extension(name: str, sources: list[str]) -> Extension:
     if CHECKED:
         flags = ["-O1", "-g", "-fno-wrapv", "-D_GLIBCXX_ASSERTIONS", *SANITIZE]
     else:
-        # Higher levels take longer to compile, and solve no faster. The shared module has no inner loop.
-        flags = [] if sys.platform == "win32" else ["-O2" if sources else "-O1", "-g0"]
+        flags = [] if sys.platform == "win32" else [LEVELS.get(name.rpartition(".")[2], "-O2"), "-g0"]
     language = "c++" if sources else None
     headers = [header.as_posix() for source in sources for header in Path(source).parent.glob("*.h")]
     return Extension(

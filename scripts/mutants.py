@@ -26,9 +26,25 @@ MUTANTS = {
         "join(part, Block(opposite.values, opposite.stride, 1, opposite.axes),",
     ),
     "the twins of a rival's arcs": ("cuts.pxi", "self.add_twins(path[i])", "pass"),
-    "the searches from the ends of twins": ("shortcuts.pxi", "if not self.done[i]:", "if False:"),
+    "the searches from the ends of twins": (
+        "shortcuts.pxi",
+        "if not self.done[i] and stop != NONE:",
+        "if False:",
+    ),
     "the shortcuts into new cuts": ("shortcuts.pxi", "if self.old_nodes:", "if False:"),
     "the cost of the way to earlier origins": ("shortcuts.pxi", "base -= cost", "base -= cost / 4"),
+    "the dropping of shortcuts over a cut": (
+        "shortcuts.pxi",
+        "if self.skeleton.stands(bone.middle):",
+        "if False:",
+    ),
+    "the cost of a witness": ("skeleton.pxi", "(outs[j].far) <= upper", "(outs[j].far) <= 1.2 * upper"),
+    "the cheaper of parallel bones": ("skeleton.pxi", "elif upper < parallel.upper:", "elif False:"),
+    "the bones into a joint that is put back": (
+        "skeleton.pxi",
+        "self.list_bones(self.standing[done], IN)",
+        "pass",
+    ),
 }
 
 

@@ -58,6 +58,14 @@ def solved_by_mip():
     return [(case, result.regret) for case, result in zip(cases, results, strict=True)]
 
 
+@pytest.fixture(scope="module")
+def solved_by_ranking():
+    """Ranking enumerates the routes in the order of their upper costs, and knows nothing of the sweep."""
+    results = [(case, case.solve("ranking")) for case in map(back_streets, range(100))]
+    assert {result.status for _, result in results} == {"optimal"}
+    return [(case, result.regret) for case, result in results if result.regret]
+
+
 def test_agrees_with_enumeration(setting, enumerable):
     reached_master = 0
     for case in enumerable:
@@ -86,6 +94,21 @@ def test_the_best_route_is_never_lost_among_arcs_of_no_cost(setting, solve_blind
         case = Case(arcs, streets.source, streets.target)
         if case.optimum:
             case.check_optimal(solve_blind(case, case.optimum))
+
+
+def back_streets(seed):
+    """Crowded side streets of certain cost between a few uncertain roads: shortcuts abound, and are long."""
+    rng = random.Random(seed)
+    ends = [rng.sample(range(60), 2) for _ in range(300)]
+    arcs = [(*pair, cost, cost) for pair in ends for cost in [rng.randint(5, 15)]]
+    arcs += [(*rng.sample(range(60), 2), rng.randint(0, 1), rng.randint(2, 20)) for _ in range(70)]
+    arcs += [(node, node + 1, 0, 20) for node in range(59)]
+    return Case(arcs, 0, 59)
+
+
+def test_the_best_route_is_never_lost_in_the_skeleton(setting, solve_blind, solved_by_ranking):
+    for case, optimum in solved_by_ranking:
+        case.check_optimal(solve_blind(case, optimum), optimum)
 
 
 def with_forks(town, rng):

@@ -60,6 +60,17 @@ class SplitNetwork:
     def user_node_count(self) -> int:
         return self.node_count - len(self.owners)
 
+    @cached_property
+    def copies(self) -> Indices:
+        """The arcs that stand for one of the user's, but have a number of their own."""
+        is_copy = (self.user_arcs != TURN_ARC) & (self.user_arcs != np.arange(len(self.tail), dtype=np.int32))
+        return np.flatnonzero(is_copy).astype(np.int32)
+
+    @cached_property
+    def twins(self) -> Indices:
+        """The copies and their originals."""
+        return np.array(sorted({*self.user_arcs[self.copies].tolist(), *self.copies.tolist()}), np.int32)
+
     def nodes_of(self, node: int) -> list[int]:
         """All that stand for one of the user's."""
         if not len(self.owners):

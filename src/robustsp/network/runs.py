@@ -25,10 +25,9 @@ class Runs:
 
 def contracted(split: SplitNetwork, lower: Floats, upper: Floats) -> Runs:
     """The costs are those of the user's arcs."""
-    copies = _copies(split, len(lower))
     # Each copy stays a run by itself, as only whole arcs can be twins.
     pinned = np.zeros(split.node_count, bool)
-    pinned[split.tail[copies]] = pinned[split.head[copies]] = True
+    pinned[split.tail[split.twins]] = pinned[split.head[split.twins]] = True
     return _runs(split, *split.neighbours.contracted(pinned), lower, upper)
 
 
@@ -46,12 +45,6 @@ def rings(keys: Indices, arcs: Indices, twin: Indices) -> None:
     twin[arcs] = np.where(is_last, arcs[keys.searchsorted(keys)], np.roll(arcs, -1))
 
 
-def _copies(split: SplitNetwork, arc_count: int) -> Indices:
-    """The arcs of the split network of which several stand for one of the user's."""
-    copies = arc_count + np.flatnonzero(split.user_arcs[arc_count:] != TURN_ARC)
-    return np.array(sorted({*split.user_arcs[copies].tolist(), *copies.tolist()}), np.int32)
-
-
 def _runs(
     split: SplitNetwork, forks: Indices, first: Indices, arcs: Indices, lower: Floats, upper: Floats
 ) -> Runs:
@@ -61,9 +54,8 @@ def _runs(
     twin = np.arange(len(first_arcs), dtype=np.int32)
     starting = np.full(len(split.tail), -1, np.int32)
     starting[first_arcs] = twin
-    copies = _copies(split, len(lower))
-    copies = copies[starting[copies] >= 0]
-    rings(split.user_arcs[copies], starting[copies], twin)
+    twins = split.twins[starting[split.twins] >= 0]
+    rings(split.user_arcs[twins], starting[twins], twin)
     members = split.user_arcs.take(arcs)
     is_driven, indices = members != TURN_ARC, members.astype(np.intp)
     lower, upper = (np.add.reduceat(np.append(each, 0).take(indices), starts[:-1]) for each in (lower, upper))

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from robustsp._support.arrays import Flags, Floats, Indices
 from robustsp.errors import InputError, NoPathError
 from robustsp.network.ends import End
-from robustsp.network.junctions import TURN_ARC, SplitNetwork, split_network
+from robustsp.network.junctions import SplitNetwork, split_network
 from robustsp.network.rules import Rules, Turns
 from robustsp.network.runs import contracted, uncontracted
 from robustsp.network.stored import arrays_of, damaged, restored
@@ -54,7 +54,7 @@ class SearchNetwork:
 
     @property
     def copied_arcs(self) -> list[int]:
-        return sorted(set(self.split.user_arcs[len(self._topology.tail) :].tolist()) - {TURN_ARC})
+        return sorted(set(self.split.user_arcs[self.split.copies].tolist()))
 
     @contextmanager
     def trip(
@@ -126,8 +126,7 @@ class SearchNetwork:
         ]
         by_node, by_arc = first[: split.user_node_count].copy(), first[split.tail[: len(self._topology.tail)]]
         np.minimum.at(by_node, split.owners, first[split.user_node_count :])
-        copies = len(by_arc) + np.flatnonzero(split.user_arcs[len(by_arc) :] != TURN_ARC)
-        np.minimum.at(by_arc, split.user_arcs[copies], first[split.tail[copies]])
+        np.minimum.at(by_arc, split.user_arcs[split.copies], first[split.tail[split.copies]])
         return np.where(targets[0] >= 0, by_node[targets[0]], by_arc[targets[1]])
 
     def _gates(self, end: End, is_target: bool) -> list[int]:

@@ -31,6 +31,14 @@ class Arcs(NamedTuple):
     upper: Floats
     twin: Indices
 
+    def with_twins(self, arcs: Indices) -> tuple[Indices, Indices]:
+        """A pair for each of these arcs and for each of its twins: the arc's position, and that twin."""
+        positions, twins = [np.arange(len(arcs), dtype=np.int32)], [arcs]
+        while (is_new := self.twin[twins[-1]] != arcs[positions[-1]]).any():
+            positions.append(positions[-1][is_new])
+            twins.append(self.twin[twins[-1][is_new]])
+        return np.concatenate(positions), np.concatenate(twins)
+
 
 @dataclass(frozen=True)
 class Steps:
@@ -91,10 +99,8 @@ class Steps:
 
     @cached_property
     def _stretch_costs(self) -> Floats:
-        costs = np.empty((len(self.stretches), 2))
-        for row, (arc, start, end) in enumerate(self.stretches):
-            costs[row] = self.topology.lower[arc] * (end - start), self.topology.upper[arc] * (end - start)
-        return costs
+        steps = len(self.topology.tail) + np.arange(len(self.stretches), dtype=np.int32)
+        return np.stack([self.costs(each, steps) for each in (self.topology.lower, self.topology.upper)], 1)
 
     def are_legal(self, steps: Indices) -> bool:
         """Of a path's steps. It can break no rule but by a freed U-turn between two whole arcs."""
@@ -126,10 +132,7 @@ class Trip:
 
     def twins_of(self, arcs: Indices) -> Indices:
         """These arcs with all their twins."""
-        found = set(arcs.tolist())
-        while new := set(self.arcs.twin[list(found)].tolist()) - found:
-            found |= new
-        return np.array(sorted(found), np.int32)
+        return np.array(sorted(set(self.arcs.with_twins(arcs)[1].tolist())), np.int32)
 
     def straightened(self, path: Indices, low: Floats, high: Floats) -> Indices:
         """A legal path in place of one with a freed U-turn: the shortest in the scenario best for that one.
@@ -139,6 +142,17 @@ class Trip:
         costs, own = high.copy(), self.twins_of(path)
         costs[own] = low[own]
         return self.workspace.shortest_path(costs)[0]
+
+
+class _Patch(NamedTuple):
+    """What a trip lays over the runs."""
+
+    ends: tuple[int, int]
+    node_count: int  # with the forks
+    closed: Indices  # runs
+    tail: Indices
+    head: Indices
+    steps: Indices
 
 
 class Layout:
@@ -156,7 +170,8 @@ class Layout:
     def trip(self, source: End, target: End, loose_nodes: Indices = NO_ARCS) -> Iterator[Trip]:
         """Not yet begun. All arcs at the `loose_nodes`, which are the user's, are arcs by themselves."""
         ends = EndArcs(self._topology, self._split, source, target)
-        trip_ends, node_count, closed, tail, head, laid = self._overlay(ends, loose_nodes)
+        patch = self._patch(ends, loose_nodes)
+        laid = patch.steps
         steps = Steps(self._topology, self._split, self.runs, laid, ends.stretches, (source, target))
         twin = np.arange(len(self.runs.tail), len(self.runs.tail) + len(laid), dtype=np.int32)
         if ends.replaced:
@@ -165,17 +180,17 @@ class Layout:
             rings(laid[driven], driven, twin)
             twin += len(self.runs.tail)
         lower, upper = map(steps.laid_costs, self._costs)
-        needed = max(len(laid), node_count - self._fork_count, len(closed))
+        needed = max(len(laid), patch.node_count - self._fork_count, len(patch.closed))
         try:
             workspace = self._idle.pop()
         except IndexError:
             workspace = self._workspace(needed)
         while (spare := workspace.network.spare) or needed:
-            if needed <= spare and workspace.lay(closed, tail, head, lower, upper, twin):
+            if needed <= spare and workspace.lay(patch.closed, patch.tail, patch.head, lower, upper, twin):
                 break
             workspace = self._workspace(max(needed, spare))
         try:
-            yield Trip(workspace, trip_ends, steps)
+            yield Trip(workspace, patch.ends, steps)
         finally:
             self._idle.append(workspace)
 
@@ -185,13 +200,8 @@ class Layout:
         network = Network(self._fork_count, runs.tail, runs.head, runs.lower, runs.upper, runs.twin, spare)
         return Workspace(network)
 
-    def _overlay(
-        self, ends: EndArcs, loose_nodes: Indices
-    ) -> tuple[tuple[int, int], int, Indices, Indices, Indices, Indices]:
-        """The trip's ends, the nodes in all, the runs to close, and the laid arcs' tails, heads and steps.
-
-        Around each node that is no fork, all arcs as far as the forks are laid, and their runs closed.
-        """
+    def _patch(self, ends: EndArcs, loose_nodes: Indices) -> _Patch:
+        """Around each node that is no fork, all arcs as far as the forks are laid, and their runs closed."""
         split = self._split
         seeds = [ends.source, ends.target, *(node for arc in ends.arcs for node in arc[:2])]
         seeds += [int(end[arc]) for arc in ends.replaced for end in (split.tail, split.head)]
@@ -211,4 +221,4 @@ class Layout:
                 np.append(old[stays], more) for old, more in zip((tail, head, laid), new.T, strict=True)
             )
         trip_ends = number[ends.source], number[ends.target]
-        return trip_ends, count + ends.new_nodes, closed[closed >= 0], tail, head, laid
+        return _Patch(trip_ends, count + ends.new_nodes, closed[closed >= 0], tail, head, laid)

@@ -12,7 +12,7 @@ from robustsp._support.atomic_write import whole_file
 from robustsp._support.messages import warn
 from robustsp.errors import InputError
 from robustsp.graph import Parts
-from robustsp.methods.mip.formulation import usable_arcs, with_twins
+from robustsp.methods.mip.formulation import usable_arcs
 from robustsp.methods.mip.highs import LARGEST_ENTRY, IntegerModel
 from robustsp.network.junctions import TURN_ARC, SplitNetwork
 from robustsp.network.trip import Arcs
@@ -66,7 +66,7 @@ def _formulate(
     model.add_columns(0 - at_target, 0, math.inf)
     model.fix_at_zero((len(arcs) + np.flatnonzero(at_source)).astype(np.int32))
     each = np.arange(len(arcs))
-    rows, twins = with_twins(every, arcs)
+    rows, twins = every.with_twins(arcs)
     rows, twins = rows[np.isin(twins, arcs)], twins[np.isin(twins, arcs)]
     taken = rows, arcs.searchsorted(twins), (lower - upper)[rows]
     entries = (each, len(arcs) + heads, 1), (each, len(arcs) + tails, -1), taken

@@ -53,15 +53,6 @@ def usable_arcs(arcs: Arcs) -> Indices:
     return np.flatnonzero((arcs.lower < np.inf) & (arcs.tail != arcs.head)).astype(np.int32)
 
 
-def with_twins(every: Arcs, arcs: Indices) -> tuple[Indices, Indices]:
-    """A pair for each of these arcs and for each of its twins: the arc's position, and that twin."""
-    positions, twins = [np.arange(len(arcs), dtype=np.int32)], [arcs]
-    while (is_new := every.twin[twins[-1]] != arcs[positions[-1]]).any():
-        positions.append(positions[-1][is_new])
-        twins.append(every.twin[twins[-1][is_new]])
-    return np.concatenate(positions), np.concatenate(twins)
-
-
 class _Numbering:
     """Numbers some of the network's nodes or arcs from 0, as they come in."""
 
@@ -164,7 +155,7 @@ class DistanceModel(RouteModel):
         self.model.add_columns(np.zeros(len(self._nodes.add(ends))), 0, math.inf)
         tails, heads = len(self.choices) + self._nodes[ends]
         rows, lower = np.arange(len(arcs)), self.costs.lower(arcs)
-        positions, twins = with_twins(self.query.arcs, arcs)
+        positions, twins = self.query.arcs.with_twins(arcs)
         taken, columns = self.columns_of(twins)
         shared = positions[taken]
         width = self.costs.upper(arcs) - lower

@@ -217,8 +217,9 @@ cdef class Shortcuts:
         return 0
 
     cdef int add(self, int origin, int end, Search search) except -1 nogil:
-        cdef Shortcut shortcut = Shortcut(self.stops[origin].slot, self.stops[end].slot, self.bones.size(), 0, 0)
+        cdef Shortcut shortcut = Shortcut(self.stops[origin].slot, NONE, self.bones.size(), NONE, 0)
         cdef Attachment way = self.ways[search.state[end].via]
+        shortcut.head = self.stops[end].slot
         if search.backward and shortcut.head >= <int>self.old_nodes:
             return 0  # the forward search from there finds it
         if self.stops[end].before == origin and self.skeleton.is_cut_arc(way.bone):
