@@ -1,15 +1,15 @@
 """Random trips across cities: `auto` in units of Dijkstra, and against `benders`."""
 
-from benchmarks.harness.figures import PROOF_HEADER, dijkstras, proof_columns, ratio, table, times
+from benchmarks.harness.figures import NOTHING, PROOF_HEADER, dijkstras, proof_columns, ratio, table
 from benchmarks.harness.measure import Cell
 from benchmarks.harness.workloads import workload
 
-BUDGET = {"quick": 12, "full": 60}
+BUDGET = {"quick": 20, "full": 300}
 # Only `auto` runs on the first list. Both methods run on the second.
 NETWORKS = {
     "tiny": ([], ["road-100"]),
-    "quick": (["road-10000"], ["road-1000"]),
-    "full": (["chicago-regional", "sydney"], ["chengdu", "berlin", "manhattan"]),
+    "quick": (["road-10000", "road-100000"], ["road-1000"]),
+    "full": (["sydney", "xian", "new-york"], ["chengdu", "manhattan", "berlin"]),
 }
 PAIRS = {"tiny": 2, "quick": 10, "full": 50}
 SLOW_PAIRS = 10  # at most, for `benders`
@@ -27,17 +27,13 @@ def test_cities(cell, run_cell):
 
 
 def report(section):
-    proofs, ratios = [], []
+    rows = []
     for name in section.rows:
-        auto = section.results[name, "auto"]
-        proofs.append([name, dijkstras(auto), *proof_columns(auto)])
-        if benders := section.results.get((name, "benders")):
-            ratios.append([name, times(benders), ratio(benders, auto)])
-    return "\n\n".join(
-        [
-            f"`auto` on {PAIRS[section.size]} pairs, each stopped after {CAP[section.size]} s.",
-            table(["network", "median, Dijkstras", *PROOF_HEADER], proofs),
-            "Median times on the same pairs, and the ratios of the medians.",
-            table(["network", "`benders`", "`benders` ÷ `auto`"], ratios),
-        ]
+        auto, benders = section.results[name, "auto"], section.results.get((name, "benders"))
+        arcs, slower = auto.instances[0].network.graph.arc_count, ratio(benders, auto) if benders else NOTHING
+        rows.append([name, f"{arcs:,}", *proof_columns(auto), dijkstras(auto), slower])
+    return (
+        f"`auto` on {PAIRS[section.size]} pairs, and `benders` on up to {SLOW_PAIRS} of them, "
+        f"each stopped after {CAP[section.size]} s.\n\n"
+        + table(["network", "arcs", *PROOF_HEADER, "Dijkstras", "`benders` ÷ `auto`"], rows)
     )

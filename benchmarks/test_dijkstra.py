@@ -13,7 +13,7 @@ from robustsp._core import Network, Search
 NETWORKS = {
     "tiny": ["road-100"],
     "quick": ["road-10000", "R-900-100-0.01"],
-    "full": ["manhattan", "berlin", "sydney", "xian", "new-york"],
+    "full": ["manhattan", "new-york"],
 }
 SOURCES, ROUNDS = 5, 5
 
@@ -45,6 +45,5 @@ def report(section):
     rows = []
     for name in section.rows:
         ours, theirs = section.results[name, "robustsp"], section.results[name, "SciPy"]
-        arcs = network(name).graph.arc_count
-        rows.append([name, f"{arcs:,}", duration(ours), duration(theirs), number(theirs / ours)])
-    return table(["network", "arcs", "robustsp", "SciPy", "SciPy ÷ robustsp"], rows)
+        rows.append([name, duration(ours), duration(theirs), number(theirs / ours)])
+    return table(["network", "robustsp", "SciPy", "SciPy ÷ robustsp"], rows)

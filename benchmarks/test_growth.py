@@ -88,12 +88,11 @@ def report(section):
         Series(axis, label, {x: section.results[each.name, "auto"] for x, each in points.items()})
         for (axis, label), points in all_series(section.size).items()
     ]
-    parts = [f"`auto` on {plan.pairs} pairs a row, each stopped after {plan.cap} s."]
+    parts = [f"`auto` on {plan.pairs} pairs a point, each stopped after {plan.cap} s."]
     if section.page:
         picture = section.page.with_name(f"{section.page.stem}-growth.png")
         plot_growth(series, plan.cap, picture)
         parts.append(f"![Time and peak memory against size, trip length and spread]({picture.name})")
-    for each in series:
-        rows = [[f"{x:,}", *proof_columns(run)] for x, run in each.runs.items()]
-        parts.append(table([f"{each.axis} ({each.label})", *PROOF_HEADER], rows))
-    return "\n\n".join(parts)
+    ends = [(each, *list(each.runs.items())[-1]) for each in series]
+    rows = [[f"{each.axis}: {x:,} ({each.label})", *proof_columns(run)] for each, x, run in ends]
+    return "\n\n".join([*parts, table(["the end of each curve", *PROOF_HEADER], rows)])

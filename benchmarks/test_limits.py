@@ -8,7 +8,7 @@ from benchmarks.harness.figures import duration, table
 from benchmarks.harness.workloads import connected_pairs, load
 from robustsp.solve import METHODS
 
-NETWORKS = {"tiny": ["road-900"], "quick": ["road-100000"], "full": ["sydney", "new-york", "road-2000000"]}
+NETWORKS = {"tiny": ["road-900"], "quick": ["road-100000"], "full": ["new-york", "road-2000000"]}
 MOMENTS = {"tiny": [0.02], "quick": [0.5], "full": [1.0, 2.5]}
 PAIRS_TRIED = 10
 

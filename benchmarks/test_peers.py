@@ -15,7 +15,7 @@ METHODS = ("auto", *PEERS)
 ROADS = {
     "tiny": [],
     "quick": ["road-2490-16153"],
-    "full": ["road-2490-16153", "chicago-sketch", "chengdu", "manhattan", "berlin"],
+    "full": ["road-2490-16153", "chicago-sketch", "manhattan"],
 }
 
 

@@ -17,7 +17,7 @@ SHARES = {0.25: "quarter", 0: "one"}
 TRIPS = {"tiny": 2, "quick": 10, "full": 100}
 MIP_TRIPS = {"tiny": 1, "quick": 1, "full": 5}
 GROWTH_TRIPS = {"tiny": 1, "quick": 3, "full": 10}
-GROWTH = {"tiny": [5, 20], "quick": [10, 100], "full": [10, 100, 1000]}
+GROWTH = {"tiny": [5, 20], "quick": [10, 100], "full": [1000]}
 CAP = {"tiny": 1, "quick": 1, "full": 3}
 
 
@@ -62,30 +62,26 @@ def test_scenarios(cell, section, record):
 
 
 def report(section):
-    own, grown, size = [], [], section.size
+    rows, size = [], section.size
     for (name, worst, count), times in section.results.items():
         proven = f"{len(times.ours) - times.unproven} of {len(times.ours)}"
         slowest = "≥ " * (times.unproven > 0) + duration(max(times.ours))
+        name += "" if count == "own" else ", made up"
         row = [name, f"{times.scenarios:,}", SHARES[worst], proven, duration(median(times.ours)), slowest]
-        if count == "own":
-            own.append(row + against_mip(times))
-        else:
-            grown.append(row)
-    header = ["network", "scenarios", "the worst", "proven", "median", "slowest"]
+        rows.append([*row, against_mip(times)])
+    header = ["network", "scenarios", "the worst", "proven", "median", "slowest", "MIP ÷ robustsp"]
     return (
         f"Random trips, each stopped after {CAP[size]} s. The times include checking the array and each "
         f"scenario's shortest path. The MIP solves the first {MIP_TRIPS[size]}, and only HiGHS's own time "
-        "counts for it; the ratio is that of the medians on those trips.\n\n"
-        f"{table([*header, 'MIP, median', 'MIP ÷ robustsp'], own)}\n\n"
-        "Made-up scenarios: each is one of the network's own, with a log-normal noise of 10% on every "
-        f"arc.\n\n{table(header, grown)}"
+        "counts for it. A made-up scenario is one of the network's own, with a log-normal noise of 10% on "
+        f"every arc.\n\n{table(header, rows)}"
     )
 
 
 def against_mip(times):
     if not times.mip:
-        return [NOTHING] * 2
+        return NOTHING
     seconds = median(answer.seconds for answer in times.mip)
     is_exact = seconds == median(answer.seconds if answer.proven else float("inf") for answer in times.mip)
     ratio = number(seconds / median(times.ours[: len(times.mip)]))
-    return [duration(seconds), ratio] if is_exact else [f"≥ {duration(seconds)}", f"at least {ratio}"]
+    return ratio if is_exact else f"at least {ratio}"

@@ -1,6 +1,6 @@
-"""What each acceleration buys: the paper's loop, with one more step in each column."""
+"""What each acceleration buys: the paper's loop, with one more step in each row."""
 
-from benchmarks.harness.figures import median_of, table, times
+from benchmarks.harness.figures import table, times
 from benchmarks.harness.measure import Cell
 from benchmarks.harness.workloads import workload
 
@@ -31,28 +31,9 @@ def test_steps(cell, run_cell):
 
 
 def report(section):
-    timings, rounds = [], []
-    for name in section.rows:
-        runs = [section.results[name, method] for method in STEPS]
-        timings.append([name, *map(times, runs)])
-        gaps = [root_gap(answer) for answer in section.results[name, "benders"].answers if answer.history]
-        rounds.append([name, *map(integer_rounds, runs), median_of(gaps, "{:.1%}".format)])
-    count, cap = INSTANCES[section.size], CAP[section.size]
-    return "\n\n".join(
-        [
-            f"Median time over {count} instances, each stopped after {cap} s.",
-            table(["network", *STEPS.values()], timings),
-            "Median number of integer masters solved, and the median gap before the first in `benders`.",
-            table(["network", *STEPS.values(), "gap after the relaxation"], rounds),
-        ]
-    )
-
-
-def integer_rounds(run):
-    counts = [sum(entry.phase == "master" for entry in answer.history) for answer in run.answers]
-    return "≥ " * (run.stopped > 0) + median_of(counts, "{:g}".format)
-
-
-def root_gap(answer):
-    last = [entry for entry in answer.history if entry.phase != "master"][-1]
-    return 1 - last.lower_bound / last.regret if last.regret else 0.0
+    rows = [
+        [step, *(times(section.results[name, method]) for name in section.rows)]
+        for method, step in STEPS.items()
+    ]
+    text = f"Median time over {INSTANCES[section.size]} instances, each stopped after {CAP[section.size]} s."
+    return f"{text}\n\n{table(['', *section.rows], rows)}"

@@ -10,7 +10,7 @@ from benchmarks.harness.measure import Cell
 from benchmarks.harness.workloads import Instance, Network, Workload, connected_pairs
 
 BUDGET = {"quick": 10, "full": 120}
-SIDES = {"tiny": [10], "quick": [30], "full": [50, 100]}
+SIDES = {"tiny": [10], "quick": [30], "full": [100]}
 PAIRS = {"tiny": 1, "quick": 4, "full": 10}
 CAP = {"tiny": 0.3, "quick": 1, "full": 5}
 # The lower cost, the upper cost, and the share by which each is raised at most, at random.

@@ -64,17 +64,17 @@ def route_arcs(run: Run) -> list[int]:
     return [len(answer.arcs) for answer in run.answers if answer.arcs is not None]
 
 
-PROOF_HEADER = ("proven", "median", "slowest", "worst gap", "median route, arcs", "peak memory")
+PROOF_HEADER = ("proven", "median", "slowest", "route, arcs", "peak memory")
 
 
 def proof_columns(run: Run) -> list[str]:
     if not run.answers:
         return [run.note, *[NOTHING] * (len(PROOF_HEADER) - 1)]
+    gap = f", gap up to {max(answer.gap for answer in run.answers):.1%}" if run.stopped else ""
     return [
-        f"{len(run.answers) - run.stopped} of {len(run.answers)}",
+        f"{len(run.answers) - run.stopped} of {len(run.answers)}{gap}",
         times(run),
         "≥ " * (run.stopped > 0) + duration(max(run.seconds)),
-        f"{max(answer.gap for answer in run.answers):.1%}",
         median_of(route_arcs(run), "{:,.0f}".format),
         mebibytes(run.peak_bytes) if run.peak_bytes else NOTHING,
     ]

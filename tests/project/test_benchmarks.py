@@ -53,8 +53,8 @@ def test_the_tiny_pass_fills_every_block(tmp_path):
 
 
 def test_only_a_whole_section_writes_its_block(tmp_path):
-    sections = "benchmarks/test_metropolis.py", "benchmarks/test_dijkstra.py"
-    assert set(run_tiny(tmp_path / "page.md", *sections, "-k", "not SciPy")) == {"machine", "metropolis"}
+    sections = "benchmarks/test_cities.py", "benchmarks/test_dijkstra.py"
+    assert set(run_tiny(tmp_path / "page.md", *sections, "-k", "not SciPy")) == {"machine", "cities"}
 
 
 def test_a_new_section_starts_a_block_and_the_machine_is_stated_once(tmp_path):

@@ -1,6 +1,5 @@
 """The README's figures are those of the benchmark page."""
 
-import re
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
@@ -17,7 +16,7 @@ def table(block):
 
 
 def arcs(network):
-    return re.search(rf"^\| {network} \| [\d,]+ \| ([\d,]+) \|$", PAGE, re.MULTILINE)[1]
+    return table("cities")[network]["arcs"]
 
 
 def test_milan():
@@ -40,7 +39,7 @@ def test_manhattan():
 
 
 def test_new_york():
-    row = table("metropolis")["new-york"]
+    row = table("cities")["new-york"]
     assert (
         f"New York, {arcs('new-york')} arcs with synthetic intervals: {row['proven']} trips proven, "
         f"with a median of {row['median']} and the slowest in {row['slowest']}."

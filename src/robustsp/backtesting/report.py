@@ -29,6 +29,8 @@ class Figure:
 
 @dataclass(frozen=True, kw_only=True)
 class TestedRule(Rule):
+    """A figure for each column of the table. On the `differing_trips` its route is not the mean route."""
+
     mean_regret: Figure
     tail_regret: Figure
     max_regret: Figure
@@ -43,7 +45,9 @@ class Backtest:
     """How each of the `rules` did, by name, on scenarios that it had not seen.
 
     `recommended` names the one to use, or is None if none beats the mean route beyond the noise, which takes
-    `errors_needed` standard errors. `advice` says so in words. docs/compare.md describes every field.
+    `errors_needed` standard errors. `advice` says so in words. `errors_needed` is None if the test set is too
+    small, and `day_correlation` is how much a test day resembles the one before. The counts are of trips, of
+    scenarios and of gaps filled. The days are None if unknown. `first_trip` has that trip's ends as text.
     """
 
     rules: dict[str, TestedRule]

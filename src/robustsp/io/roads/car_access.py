@@ -1,6 +1,14 @@
 """Where OpenStreetMap's tags let a car drive, in an extract or on the edges of an OSMnx graph.
 
-The manual compares this with OSRM and GraphHopper.
+The rules follow OSRM's `profiles/car.lua` and GraphHopper's `CarAccessParser`. Where those two differ:
+
+                                             OSRM               GraphHopper          here
+    a track with no access tag               closed             open up to grade3    closed
+    private, delivery                        a high penalty     closed               closed
+    destination                              a high penalty     open                 open
+    a wall, a chain or an unknown barrier    blocks             open                 blocks
+    a swing gate or a sliding gate           blocks             open                 open
+    a locked gate, a rising bollard          open               blocks               blocks
 """
 
 import re
