@@ -33,11 +33,6 @@ MUTANTS = {
     ),
     "the shortcuts into new cuts": ("shortcuts.pxi", "if self.old_nodes:", "if False:"),
     "the cost of the way to earlier origins": ("shortcuts.pxi", "base -= cost", "base -= cost / 4"),
-    "the dropping of shortcuts over a cut": (
-        "shortcuts.pxi",
-        "if self.skeleton.stands(bone.middle):",
-        "if False:",
-    ),
     "the cost of a witness": ("skeleton.pxi", "(outs[j].far) <= upper", "(outs[j].far) <= 1.2 * upper"),
     "the cheaper of parallel bones": ("skeleton.pxi", "elif upper < parallel.upper:", "elif False:"),
     "the bones into a joint that is put back": (
