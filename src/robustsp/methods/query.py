@@ -68,7 +68,7 @@ class Query(Progress):
         steps = self.trip.steps.of(route)
         if not self._has_own_costs:
             regret = self.trip.steps.regret_against(steps, self.trip.steps.of(rival))
-        upper_cost = float(self.arcs.upper[route].sum())
+        upper_cost = float(self.arcs.upper.take(route).sum())
         rounding = sys.float_info.epsilon * (len(steps) + _SPARE_ARCS) * upper_cost
         incumbent = route, regret, rival, upper_cost, rounding, self._cutoff_for(regret, rounding)
         # One statement without a call, so that Ctrl-C cannot leave it half done.

@@ -99,6 +99,8 @@ class Steps:
 
     @cached_property
     def _stretch_costs(self) -> Floats:
+        if not self.stretches:
+            return np.empty((0, 2))
         steps = len(self.topology.tail) + np.arange(len(self.stretches), dtype=np.int32)
         return np.stack([self.costs(each, steps) for each in (self.topology.lower, self.topology.upper)], 1)
 

@@ -71,7 +71,7 @@ def _scatter(query: Query, rivals: list[Indices]) -> float:
     distinct = {rival.tobytes(): rival for rival in rivals}.values()
     if len(distinct) < _LEAST_TIED or len(query.route) < SHORTEST_TIED_ROUTE:
         return math.inf
-    costs = sorted(float(query.arcs.lower[rival].sum()) for rival in distinct)
+    costs = sorted(float(query.arcs.lower.take(rival).sum()) for rival in distinct)
     cheaper = costs[: max(_LEAST_TIED, math.ceil(len(costs) / 2))]
     return (cheaper[-1] - cheaper[0]) / usual_regret(query)
 
