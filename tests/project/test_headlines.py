@@ -46,7 +46,9 @@ def test_new_york():
     ) in SPEED
 
 
-def test_no_peer_is_faster():
-    assert "Faster than HiGHS, SCIP and" in SPEED
-    ratios = [row["best peer ÷ `auto`"] for row in table("peers").values()]
-    assert min(float(ratio.removeprefix("at least ").replace(",", "")) for ratio in ratios) > 1
+def test_the_networks_on_which_a_peer_is_faster_are_counted():
+    rows = table("peers")
+    ratios = {name: row["best peer ÷ `auto`"].removeprefix("at least ") for name, row in rows.items()}
+    lost = [name for name, ratio in ratios.items() if float(ratio.replace(",", "")) <= 1]
+    assert f"Gurobi on all but {len(lost)} of the {len(rows)} networks in the comparison." in SPEED
+    assert all(f"| {name} | none has work to do |" in PAGE for name in lost)
