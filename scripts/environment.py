@@ -2,12 +2,13 @@
 
 import hashlib
 import os
+import re
 import shutil
 import subprocess
 import sys
 import tomllib
 from concurrent.futures import ThreadPoolExecutor
-from importlib.util import find_spec
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,14 @@ def succeeds(*command: object, **options: Any) -> bool:
     return subprocess.run(words, capture_output=True, check=False, **options).returncode == 0
 
 
+def _pip_serves_other_environments() -> bool:
+    """Whether this Python has a pip that knows `--python`."""
+    try:
+        return tuple(map(int, re.findall(r"\d+", metadata.version("pip"))[:2])) >= (22, 3)
+    except metadata.PackageNotFoundError:
+        return False
+
+
 class Environment:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -32,10 +41,10 @@ class Environment:
         self._pip: list[object] = [sys.executable, "-m", "pip", "--python", self.program("python")]
         if not self.program("python").exists():
             run(sys.executable, "-m", "venv", "--without-pip", folder)
-        if not find_spec("pip"):
+        if not _pip_serves_other_environments():
             self._pip = [self.program("python"), "-m", "pip"]
             if not (succeeds(*self._pip, "--version") or succeeds(self.program("python"), "-m", "ensurepip")):
-                sys.exit("This Python has no ensurepip or pip. On Debian or Ubuntu: apt install python3-venv")
+                sys.exit("This Python lacks ensurepip. On Debian or Ubuntu: apt install python3-venv")
 
     def program(self, name: str) -> Path:
         return self.folder / (f"Scripts/{name}.exe" if os.name == "nt" else f"bin/{name}")
