@@ -12,6 +12,8 @@ from robustsp.result import Round, Status
 RELATIVE_TOLERANCE = 1e-6
 # Rounding below this share of the regret is not shown in the lower bound.
 _NEGLIGIBLE = 1e-10
+# While only the bound moves, the history gets an entry this often.
+_ROUND_SECONDS = 0.25
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,14 @@ class Progress:
             return Status.GAP
         # With no limit to blame, the arithmetic could not close the gap.
         return self.stopped_by or (Status.TIME_LIMIT if self.seconds_left <= 0 else Status.GAP)
+
+    def end_spell(self, earlier_regret: float) -> bool:
+        """End a round after a spell of searching, if there is news or one is due. Say whether to stop."""
+        finished = self.finished
+        is_due = self.seconds > self.history[-1].seconds + _ROUND_SECONDS
+        if finished or is_due or self.regret < earlier_regret:
+            self.end_round("search")
+        return finished
 
     def end_round(self, phase: str) -> None:
         ended = Round(

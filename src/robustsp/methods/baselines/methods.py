@@ -5,9 +5,6 @@ from robustsp.methods.mip.formulation import DistanceModel, usable_arcs
 from robustsp.methods.query import Query
 from robustsp.result import Status
 
-# While only the bound moves, the history gets an entry this often.
-_ROUND_SECONDS = 0.25
-
 
 def solve_mip(query: Query) -> None:
     """Formulation (1) to (8), on the whole network."""
@@ -38,6 +35,4 @@ def _search(query: Query, kind: type[PathTree]) -> None:
         query.raise_bound(tree.bound)
         if tree.full:
             query.stopped_by = Status.MEMORY_LIMIT
-        finished = query.finished
-        if finished or query.regret < regret or query.seconds > query.history[-1].seconds + _ROUND_SECONDS:
-            query.end_round("search")
+        finished = query.end_spell(regret)

@@ -15,8 +15,6 @@ from robustsp.result import Status
 _FIRST_WEIGHTINGS = 16
 # The search with the higher bound gets up to so many spells for each of the other's.
 _FAVOUR = 3
-# While only the bound moves, the history gets an entry this often.
-_ROUND_SECONDS = 0.25
 
 # A spell's work, in the clock's units. It grows, as visits to the LP help less and less.
 _FIRST_SPELL, _SPELL_GROWTH, _LONGEST_SPELL = 4e6, 1.03, 2e8
@@ -54,9 +52,7 @@ def _search(query: ScenarioQuery, relaxation: Relaxation, arcs: Indices, weighti
             fronts.remove(front)
         if not fronts:
             query.stopped_by = Status.MEMORY_LIMIT
-        finished = query.finished
-        if finished or query.regret < regret or query.seconds > query.history[-1].seconds + _ROUND_SECONDS:
-            query.end_round("search")
+        finished = query.end_spell(regret)
 
 
 class Front:
