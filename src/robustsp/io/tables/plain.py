@@ -5,6 +5,7 @@ They only ever accept or decline: every fault is left for the careful reader to 
 
 from collections.abc import Iterator
 from itertools import chain
+from typing import IO
 
 import numpy as np
 
@@ -21,14 +22,19 @@ _TO_ZEROS = bytes.maketrans(_DIGITS + b",\t", b"0" * 10 + b"\n\n")
 BLOCK_CHARACTERS = 2**22
 
 
+def _text_from(file: File, line: int) -> IO[str]:
+    text = file.text()
+    for _ in range(line - 1):
+        text.readline()
+    return text
+
+
 def numeric_table(file: File, rows: Rows) -> Table | None:
     """The table, if it is plain. This moves the file's position, so `rows` cannot be read afterwards."""
     delimiter, first_line, width = rows.delimiter, rows.first_line, len(rows.header.names)
     if delimiter not in (",", "\t") or not first_line:
         return None
-    text = file.text()
-    for _ in range(first_line - 1):
-        text.readline()
+    text = _text_from(file, first_line)
     body = text.readline()
     # Most tables of text show it in their first row, and need not be read whole to be declined.
     if body.encode("ascii", "replace").translate(None, _DIGITS + _SIGNS + b",\t\r\n"):
@@ -95,9 +101,7 @@ def grid_table(file: File, rows: Rows, decimal: str | None) -> Table | None:
     delimiter, first_line, width = rows.delimiter, rows.first_line, len(rows.header.names)
     if delimiter not in (",", "\t", ";", "|") or not first_line:
         return None
-    text, longest = file.text(), LIMITS["characters in one line"]
-    for _ in range(first_line - 1):
-        text.readline()
+    text, longest = _text_from(file, first_line), LIMITS["characters in one line"]
     blocks, size, has_ended = [], 0, False
     while block := text.read(BLOCK_CHARACTERS) + text.readline(longest + 1):
         if "\r" in block:
