@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int32_t, uint8_t, uint32_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libcpp.vector cimport vector
 
 from robustsp._clock cimport Clock
@@ -72,9 +72,10 @@ cdef struct NodeState:
     int32_t tag      # for a caller that drives the search itself
 
 
-cdef struct HeapEntry:
-    double key
-    node_t node
+cdef struct Heap:
+    # Binary, from place 1 on. Place 0 holds the least rank that there is, so that nothing rises past it.
+    int64_t* ranks  # of the keys; see rank_of()
+    node_t* nodes
 
 
 @cython.final
@@ -84,7 +85,7 @@ cdef class Search:
     cdef Clock clock
     cdef bint backward
     cdef NodeState* state
-    cdef HeapEntry* heap
+    cdef Heap heap
     cdef int32_t heap_size
     cdef node_t* settled  # in the order of settling
     cdef int32_t settled_count
@@ -93,6 +94,7 @@ cdef class Search:
 
     cdef Adjacency adjacency(self) noexcept nogil
     cdef void start(self, node_t origin, double key) noexcept nogil
+    cdef bint has_key_below(self, double key) noexcept nogil
     cdef node_t settle(self) except -1 nogil
     cdef void reach(self, node_t node, arc_t via, double distance, double key) noexcept nogil
     cdef double run(

@@ -6,8 +6,9 @@ Twins are arcs that stand for the same street, and so cost the same in every sce
 
 cimport cython
 from libc.math cimport INFINITY
+from libc.stdint cimport INT64_MAX, INT64_MIN
 from libc.stdlib cimport calloc, free, malloc
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 from libcpp.algorithm cimport sort
 from libcpp.pair cimport pair
 
@@ -166,46 +167,68 @@ def prepare_thread():
     look_at_exceptions()
 
 
-cdef inline void sift_up(HeapEntry* heap, NodeState* state, size_t place, HeapEntry entry) noexcept nogil:
-    cdef size_t parent
-    while place > 0:
-        parent = (place - 1) >> 1
-        if heap[parent].key <= entry.key:
+cdef struct HeapEntry:
+    int64_t rank
+    node_t node
+
+
+cdef inline int64_t rank_of(double key) noexcept nogil:
+    """An integer that sorts as the key does. A heap mostly waits for comparisons, and these are quicker."""
+    cdef int64_t bits = 0
+    memcpy(&bits, &key, sizeof(key))
+    return bits ^ INT64_MAX if bits < 0 else bits
+
+
+cdef inline void put(Heap heap, NodeState* state, size_t place, int64_t rank, node_t node) noexcept nogil:
+    heap.ranks[place], heap.nodes[place] = rank, node
+    state[node].place = <int32_t>place
+
+
+cdef inline void sift_up(Heap heap, NodeState* state, size_t place, HeapEntry entry) noexcept nogil:
+    while heap.ranks[place >> 1] > entry.rank:
+        put(heap, state, place, heap.ranks[place >> 1], heap.nodes[place >> 1])
+        place >>= 1
+    put(heap, state, place, entry.rank, entry.node)
+
+
+cdef inline node_t replace_top(Heap heap, NodeState* state, size_t size, HeapEntry entry) noexcept nogil:
+    """Return the node that was there."""
+    cdef node_t top = heap.nodes[1]
+    cdef size_t place = 1, child = 2
+    heap.ranks[size + 1] = INT64_MAX
+    while child <= size:
+        child += heap.ranks[child + 1] < heap.ranks[child]
+        if heap.ranks[child] > entry.rank:
             break
-        heap[place] = heap[parent]
-        state[heap[place].node].place = <int32_t>place
-        place = parent
-    heap[place] = entry
-    state[entry.node].place = <int32_t>place
+        put(heap, state, place, heap.ranks[child], heap.nodes[child])
+        place, child = child, 2 * child
+    put(heap, state, place, entry.rank, entry.node)
+    return top
 
 
-cdef inline void replace_top(HeapEntry* heap, NodeState* state, size_t size, HeapEntry entry) noexcept nogil:
-    # Sinking the hole to a leaf first needs no unpredictable branch.
-    cdef size_t place = 0, child = 1
-    heap[size].key = INFINITY
-    while child < size:
-        child += heap[child + 1].key < heap[child].key
-        heap[place] = heap[child]
-        state[heap[place].node].place = <int32_t>place
-        place = child
-        child = 2 * place + 1
-    sift_up(heap, state, place, entry)
+cdef inline int note_settled(Search search, node_t node) except -1 nogil:
+    search.state[node].place = SETTLED
+    search.settled[search.settled_count] = node
+    search.settled_count += 1
+    return tick(search.clock, WORK_PER_NODE)
 
 
 @cython.final
 cdef class Search:
     def __cinit__(self, Network network not None, bint backward=False, Clock clock=None):
-        cdef size_t size = <size_t>network.node_count + 1
+        cdef size_t size = <size_t>network.node_count + 2
         self.network, self.backward, self.clock = network, backward, clock or Clock()
         self.state = <NodeState*>calloc(size, sizeof(NodeState))
-        self.heap = <HeapEntry*>malloc(size * sizeof(HeapEntry))
+        self.heap = Heap(<int64_t*>malloc(size * sizeof(int64_t)), <node_t*>malloc(size * sizeof(node_t)))
         self.settled = <node_t*>malloc(size * sizeof(node_t))
-        if not (self.state and self.heap and self.settled):
+        if not (self.state and self.heap.ranks and self.heap.nodes and self.settled):
             raise MemoryError()
+        self.heap.ranks[0] = INT64_MIN
 
     def __dealloc__(self):
         free(self.state)
-        free(self.heap)
+        free(self.heap.ranks)
+        free(self.heap.nodes)
         free(self.settled)
 
     cdef Adjacency adjacency(self) noexcept nogil:
@@ -220,26 +243,25 @@ cdef class Search:
         self.beyond = INFINITY
         self.reach(origin, NONE, 0, key)
 
+    cdef bint has_key_below(self, double key) noexcept nogil:
+        return self.heap_size and self.heap.ranks[1] < rank_of(key)
+
     cdef node_t settle(self) except -1 nogil:
         """Remove the node with the least key. The heap must not be empty."""
-        cdef node_t node = self.heap[0].node
+        cdef HeapEntry last = HeapEntry(self.heap.ranks[self.heap_size], self.heap.nodes[self.heap_size])
         self.heap_size -= 1
-        if self.heap_size:
-            replace_top(self.heap, self.state, self.heap_size, self.heap[self.heap_size])
-        self.state[node].place = SETTLED
-        self.settled[self.settled_count] = node
-        self.settled_count += 1
-        tick(self.clock, WORK_PER_NODE)
+        cdef node_t node = replace_top(self.heap, self.state, self.heap_size, last)
+        note_settled(self, node)
         return node
 
     cdef void reach(self, node_t node, arc_t via, double distance, double key) noexcept nogil:
         """Record a first or a shorter way to a node. A settled one is opened again."""
         cdef NodeState* state = &self.state[node]
         if state.stamp != self.generation or state.place == SETTLED:
-            state.stamp, state.place = self.generation, self.heap_size
             self.heap_size += 1
+            state.stamp, state.place = self.generation, self.heap_size
         state.distance, state.via = distance, via
-        sift_up(self.heap, self.state, state.place, HeapEntry(key, node))
+        sift_up(self.heap, self.state, state.place, HeapEntry(rank_of(key), node))
 
     cdef double run(
         self, node_t origin, node_t goal, const double* cost, const uint8_t* allowed, Search guide,
@@ -252,59 +274,56 @@ cdef class Search:
         """
         cdef Adjacency adjacency = self.adjacency()
         cdef bint guided = guide is not None
-        cdef HeapEntry* heap = self.heap
+        cdef Heap heap = self.heap
         cdef NodeState* state = self.state
         cdef NodeState* known
         cdef HeapEntry entry, best
         cdef Link link
-        cdef node_t node
         cdef int32_t i
-        cdef double here, distance
+        cdef double here, distance, key
         self.start(origin, 0)
-        node = self.settle()
+        cdef node_t node = self.settle()
+        cdef uint32_t generation = self.generation
+        cdef size_t size = 0
         while node != goal:
             # Likely the next node. On a large network, waiting for memory takes most of the time.
-            prefetch(&adjacency.links[adjacency.spans[heap[0].node].first])
+            prefetch(&adjacency.links[adjacency.spans[heap.nodes[1]].first])
             # The best new node stays out of the heap: it is often the next, or else takes that one's place.
-            here, best = state[node].distance, HeapEntry(INFINITY, NONE)
+            here, best = state[node].distance, HeapEntry(INT64_MAX, NONE)
             for i in range(adjacency.spans[node].first, adjacency.spans[node].last):
                 link = adjacency.links[i]
                 if allowed and not allowed[link.arc]:
                     continue
                 distance, known = here + cost[link.arc], &state[link.node]
-                if known.stamp == self.generation and (distance >= known.distance or known.place == SETTLED):
+                if known.stamp == generation and (distance >= known.distance or known.place == SETTLED):
                     continue
-                entry.node = link.node
-                entry.key = distance + settled_distance(guide, link.node) if guided else distance
-                if not entry.key < limit:
+                key = distance + settled_distance(guide, link.node) if guided else distance
+                if not key < limit:
                     continue
-                known.distance, known.via = distance, link.arc
+                known.distance, known.via, entry = distance, link.arc, HeapEntry(rank_of(key), link.node)
                 if link.node == best.node:
                     best = entry
-                elif known.stamp == self.generation:
+                elif known.stamp == generation:
                     sift_up(heap, state, known.place, entry)
                 else:
                     prefetch(&adjacency.links[adjacency.spans[link.node].first])
                     prefetch(&cost[adjacency.spans[link.node].first])  # right if the arcs are sorted by tail
-                    known.stamp, known.place = self.generation, NONE
-                    if entry.key < best.key:
+                    known.stamp, known.place = generation, NONE
+                    if entry.rank < best.rank:
                         entry, best = best, entry
                     if entry.node != NONE:
-                        sift_up(heap, state, self.heap_size, entry)
-                        self.heap_size += 1
-            if best.node == NONE:
-                if not self.heap_size:
-                    return INFINITY
-                node = self.settle()
-                continue
-            node = best.node
-            if self.heap_size and heap[0].key < best.key:
-                node = heap[0].node
-                replace_top(heap, state, self.heap_size, best)
-            state[node].place = SETTLED
-            self.settled[self.settled_count] = node
-            self.settled_count += 1
-            tick(self.clock, WORK_PER_NODE)
+                        size += 1
+                        sift_up(heap, state, size, entry)
+            if size and heap.ranks[1] < best.rank:
+                if best.node == NONE:
+                    best = HeapEntry(heap.ranks[size], heap.nodes[size])
+                    size -= 1
+                node = replace_top(heap, state, size, best)
+            elif best.node == NONE:
+                return INFINITY
+            else:
+                node = best.node
+            note_settled(self, node)
         self.beyond = state[node].distance
         return self.beyond
 

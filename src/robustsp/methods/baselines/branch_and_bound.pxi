@@ -65,7 +65,7 @@ cdef class BranchAndBound(PathTree):
         cdef Link link
         cdef int32_t i
         search.start(self.workspace.source, 0)
-        while search.heap_size and search.heap[0].key < least:
+        while search.has_key_below(least):
             node = search.settle()
             for i in range(self.network.outgoing.spans[node].first, self.network.outgoing.spans[node].last):
                 link = self.network.outgoing.links[i]

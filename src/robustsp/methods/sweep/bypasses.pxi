@@ -1,4 +1,7 @@
-# The upper costs of some good ways between nearby junctions. They need not be the best.
+# How much a route may spend on its way from a stage to a junction, before a bypass is the better way there.
+#
+# A bypass leaves the route at this stage or an earlier one, and pays upper costs. Less the lower cost of
+# what the route has driven since, that is a ceiling. Any bypass gives a valid one; it need not be the best.
 
 cimport cython
 from libc.math cimport INFINITY
@@ -6,86 +9,106 @@ from libcpp.vector cimport vector
 
 
 cdef struct Hop:
-    int head  # a position
+    int tail  # a position
     double upper
 
 
-cdef struct Window:
-    # Bypasses.costs[first + p - low] leads from position p to one junction, for low <= p < high.
-    size_t first
-    int low, high  # high is 0 until it is needed
-
-
-cdef int MARGIN = 8, MOST_SCANS = 5
+# A stage inherits the ceilings of so many positions, up to the sweep's. Few drifts could get further back.
+cdef int WINDOW = 256
 
 
 @cython.final
 cdef class Bypasses:
     cdef SweepOrder order
     cdef Overlay overlay
-    cdef vector[int] hops_from  # by position: where its open roads start in `hops`
+    cdef vector[int] hops_into  # by position: where the open roads from earlier positions start in `hops`
     cdef vector[Hop] hops
-    cdef vector[Window] windows  # by junction
-    cdef vector[double] costs
-    cdef vector[double] to_goal  # by position; infinite except while a window is filled
+
+    # For the stage being left.
+    cdef double* ceilings  # by position, from -width on; infinite unless low <= position < high
+    cdef vector[double] storage
+    cdef int low, high
+    cdef int extended  # the hops into the positions up to here have been tried
+
+    # For the stages that wait: the greatest ceilings that any move into them has brought.
+    cdef int width
+    cdef vector[double] windows
+    cdef vector[size_t] window_of  # by stage: where its window starts
+    cdef vector[size_t] unused     # likewise
 
     def __cinit__(self, SweepOrder order not None):
         self.order, self.overlay = order, order.overlay
 
     cdef int clear(self) except -1 nogil:
-        cdef vector[int] tails, roads
+        """Turn to a new stage graph, whose first stage has no ceilings."""
+        cdef vector[int] heads, roads
+        cdef bint leads_on
         cdef size_t i
         for i in range(self.overlay.roads.size()):
-            tails.push_back(self.order.tail_of(i) if self.overlay.roads[i].open else -1)
-        group_by(tails, self.order.size, self.hops_from, roads)
+            leads_on = self.overlay.roads[i].open and self.order.tail_of(i) < self.order.head_of(i)
+            heads.push_back(self.order.head_of(i) if leads_on else -1)
+        group_by(heads, self.order.size, self.hops_into, roads)
         self.hops.clear()
         for i in range(roads.size()):
-            self.hops.push_back(Hop(self.order.head_of(roads[i]), self.overlay.roads[roads[i]].upper))
-        self.windows.assign(self.overlay.junctions.size(), Window(0, 0, 0))
-        self.costs.clear()
-        self.to_goal.assign(self.order.size, INFINITY)
+            self.hops.push_back(Hop(self.order.tail_of(roads[i]), self.overlay.roads[roads[i]].upper))
+        self.width, self.low, self.high = min(WINDOW, self.order.size), 0, 0
+        self.storage.assign(self.width + self.order.size, INFINITY)
+        self.ceilings = self.storage.data() + self.width
+        self.windows.assign(self.width, INFINITY)
+        self.window_of.assign(1, 0)
+        self.unused.clear()
         return 0
 
-    cdef double cost(self, int position, int goal) except -1 nogil:
-        """Of some walk from this position to the junction `goal`; infinite if none is known."""
-        cdef const Window* window = &self.windows[goal]
-        if not window.high:
-            self.fill(goal)
-        if window.low <= position < window.high:
-            return self.costs[window.first + position - window.low]
-        return INFINITY
-
-    cdef int fill(self, int goal) except -1 nogil:
-        """Most good ways follow the line, so a few scans to and fro do nearly as well as a search."""
-        cdef int position = self.order.position[goal], low = position, high = position, scan, i
-        cdef const Road* road
-        cdef bint improved
-        for i in range(self.overlay.roads_into[goal], self.overlay.roads_into[goal + 1]):
-            road = &self.overlay.roads[self.overlay.road_into[i]]
-            low = min(low, self.order.position[road.tail])
-        low, high = max(low - MARGIN, 0), min(high + MARGIN + 1, self.order.size)
-        self.to_goal[position] = 0
-        for scan in range(MOST_SCANS):
-            improved = False
-            for i in range(low, high):
-                improved |= self.improve(i if scan % 2 else high - 1 - (i - low))
-            self.overlay.allowance.spend(self.hops_from[high] - self.hops_from[low])
-            if not improved:
-                break
-        self.windows[goal] = Window(self.costs.size(), low, high)
-        for i in range(low, high):
-            self.costs.push_back(self.to_goal[i])
-            self.to_goal[i] = INFINITY
+    cdef int turn_to(self, int stage, int position, int swept) except -1 nogil:
+        """All moves into the stage must be known."""
+        cdef const double* window = &self.windows[self.window_of[stage]]
+        cdef double* ceilings = self.ceilings
+        cdef int first = swept + 1 - self.width, i
+        for i in range(self.low, first):
+            ceilings[i] = INFINITY
+        for i in range(self.width):
+            ceilings[first + i] = window[i]
+        for i in range(swept + 1, self.high):
+            ceilings[i] = INFINITY
+        self.overlay.allowance.spend(self.high - self.low)
+        self.low, self.high, self.extended = first, swept + 1, swept
+        self.unused.push_back(self.window_of[stage])
+        self.lower(position, 0)
         return 0
 
-    cdef inline bint improve(self, int position) noexcept nogil:
-        cdef double known = self.to_goal[position], least = known
+    cdef inline void lower(self, int position, double ceiling) noexcept nogil:
+        self.ceilings[position] = min(self.ceilings[position], ceiling)
+        self.low, self.high = min(self.low, position), max(self.high, position + 1)
+
+    cdef inline double ceiling_ahead(self, int position) noexcept nogil:
+        """Most good ways follow the line, so one scan does nearly as well as a search."""
+        cdef double least
         cdef int i
-        for i in range(self.hops_from[position], self.hops_from[position + 1]):
-            least = min(least, self.hops[i].upper + self.to_goal[self.hops[i].head])
-        self.to_goal[position] = least
-        return least < known
+        while self.extended < position:
+            self.extended += 1
+            least = INFINITY
+            for i in range(self.hops_into[self.extended], self.hops_into[self.extended + 1]):
+                least = min(least, self.ceilings[self.hops[i].tail] + self.hops[i].upper)
+            self.lower(self.extended, least)
+        return self.ceilings[position]
+
+    cdef int pass_on(self, int stage, int swept, double spent) except -1 nogil:
+        """Along a move whose lower cost is `spent`. Stages are numbered as they are first reached."""
+        cdef bint is_new = stage == <int>self.window_of.size()
+        if is_new:
+            if self.unused.empty():
+                self.unused.push_back(self.windows.size())
+                self.windows.resize(self.windows.size() + self.width)
+            self.window_of.push_back(self.unused.back())
+            self.unused.pop_back()
+        self.ceiling_ahead(swept)
+        cdef const double* ceilings = self.ceilings + swept + 1 - self.width
+        cdef double* window = &self.windows[self.window_of[stage]]
+        cdef int i
+        for i in range(self.width):
+            window[i] = ceilings[i] - spent if is_new else max(window[i], ceilings[i] - spent)
+        return self.overlay.allowance.spend(self.width // 4)
 
     cdef size_t memory(self) noexcept nogil:
-        """Bytes, with room for growing the list."""
-        return 3 * self.costs.size() * sizeof(double)
+        """Bytes, with room for growing the lists."""
+        return 3 * (self.windows.size() * sizeof(double) + self.window_of.size() * sizeof(size_t))

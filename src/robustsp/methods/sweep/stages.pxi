@@ -47,9 +47,18 @@ cdef struct Step:
 
 cdef struct Exit:
     # An open road, with all that is asked of it while a stage is left.
-    int road, head, first_use, safe
+    int road, head, position, first_use, safe
     double lower, upper
     double discounted, to_target  # against the reduction's flow: its cost, and the least to the target by it
+
+
+cdef struct Departure:
+    # A drift and an exit that make a move, unless it has a bypass.
+    const Exit* way
+    bint charged
+    int depth
+    double cost
+    double least  # with its chains at their lower costs, and less the rounding
 
 
 cdef int UNLISTED = -2
@@ -79,6 +88,7 @@ cdef class StageGraph:
     cdef vector[int] exits_from   # by junction: where its roads start in `exits`
     cdef vector[Exit] exits
     cdef Bypasses bypasses
+    cdef vector[Departure] departures
     # From the stage being left, by roads that change only the cost. A junction's `via` is the last road
     # of its drift, and its `tag` that road in `steps`, once a move needs it.
     cdef Search drift
@@ -152,26 +162,40 @@ cdef class StageGraph:
                     node = self.overlay.junctions[road.head]
                     after = settled_distance(self.overlay.workspace.to_target, node)
                     self.exits.push_back(Exit(
-                        number, road.head, self.first_use(number), self.safe[road.head],
-                        road.lower, road.upper, road.discounted, road.discounted + after,
+                        number, road.head, self.order.position[road.head], self.first_use(number),
+                        self.safe[road.head], road.lower, road.upper, road.discounted, road.discounted + after,
                     ))
             self.exits_from.push_back(self.exits.size())
         return 0
 
     cdef int leave(self, int index) except -1 nogil:
-        """Add the moves from a stage. Roads that change nothing but the cost are folded into them."""
+        """Add the moves from a stage."""
         cdef Stage stage = self.stages[index]
+        cdef size_t i
+        self.bypasses.turn_to(index, self.order.position[stage.junction], stage.swept)
+        self.list_departures(stage)
+        for i in range(self.departures.size()):
+            if self.departures[i].least <= self.bypasses.ceiling_ahead(self.departures[i].way.position):
+                self.add_move(index, self.departures[i])
+        return self.overlay.allowance.spend(70 * self.drift.settled_count)
+
+    cdef int list_departures(self, Stage stage) except -1 nogil:
+        """Roads that change nothing but the cost are folded into them. The drift finds bypasses, too."""
         cdef const Exit* way
-        cdef int start = self.order.position[stage.junction], junction, depth, i
-        cdef double slack = self.overlay.workspace.limit - stage.before, here, cost, least
+        cdef const double* ceilings = self.bypasses.ceilings
+        cdef double slack = self.overlay.workspace.limit - stage.before
+        cdef double rounding = self.overlay.shortcuts.rounding, here, ceiling, cost, least
+        cdef int junction, depth, i
         cdef bint late, charged
+        self.departures.clear()
         self.drift.start(stage.junction, 0)
         self.drift.state[stage.junction].tag = NONE
         while self.drift.heap_size:
             junction = self.drift.settle()
-            here = self.drift.state[junction].distance
+            here, ceiling = self.drift.state[junction].distance, ceilings[self.order.position[junction]]
             for i in range(self.exits_from[junction], self.exits_from[junction + 1]):
                 way = &self.exits[i]
+                self.bypasses.lower(way.position, ceiling + way.upper)
                 if here + way.to_target >= slack:
                     continue
                 late, charged = way.first_use <= stage.swept, stage.swept < way.first_use < INT_MAX
@@ -181,14 +205,15 @@ cdef class StageGraph:
                         continue  # no simple path relapses so often
                     late, charged, depth = True, False, 0
                 cost = here + (way.lower if late else way.upper)
+                least = (here + way.lower if charged else cost) - rounding
+                if least > ceilings[way.position]:
+                    continue
                 if charged or way.safe > stage.swept:
-                    least = (here + way.lower if charged else cost) - self.overlay.shortcuts.rounding
-                    if junction == stage.junction or least <= self.bypasses.cost(start, way.head):
-                        self.add_move(index, way, charged, depth, cost)
+                    self.departures.push_back(Departure(way, charged, depth, cost, least))
                 elif is_nearer(self.drift, way.head, cost):
                     self.drift.reach(way.head, way.road, cost, cost)
                     self.drift.state[way.head].tag = UNLISTED
-        return self.overlay.allowance.spend(70 * self.drift.settled_count)
+        return 0
 
     cdef int list_steps(self, int junction) except -2 nogil:
         """Record the drift to a junction, and return its last step."""
@@ -217,30 +242,33 @@ cdef class StageGraph:
         depth = stage.depth - stage.depth % size + size - 1 - self.order.position[junction]
         return depth if depth > stage.depth else depth + size
 
-    cdef int add_move(self, int tail, const Exit* way, bint charged, int depth, double cost) except -1 nogil:
+    cdef int add_move(self, int tail, Departure departure) except -1 nogil:
         cdef Stage stage = self.stages[tail]
+        cdef const Exit* way = departure.way
         cdef int road = way.road, swept = max(stage.swept, way.safe), previous, i
+        cdef double before
         cdef Move move
         for i in range(stage.first, stage.last):
             if self.pending[i] == road:
                 return 0  # no simple path takes a chain twice
-        move.tail, move.cost, move.first_charge = tail, cost, self.charges.size()
+        move.tail, move.cost, move.first_charge = tail, departure.cost, self.charges.size()
         self.held.clear()
         for i in range(stage.first, stage.last):
             if swept == stage.swept:
                 self.held.push_back(self.pending[i])
             else:
                 self.charge(self.pending[i], stage.swept, swept)
-        if charged:
+        if departure.charged:
             self.charge(road, NONE, swept)
         sort(self.held.begin(), self.held.end())
-        move.head = self.stage_at(way.head, swept, depth)
+        move.head = self.stage_at(way.head, swept, departure.depth)
+        self.bypasses.pass_on(move.head, swept, departure.least)
         previous = self.list_steps(self.overlay.roads[road].tail)
         move.last_charge, move.last_step = self.charges.size(), self.steps.size()
         self.steps.push_back(Step(road, previous))
         self.moves.push_back(move)
-        cost = stage.before + self.drift.state[self.overlay.roads[road].tail].distance + way.discounted
-        self.stages[move.head].before = min(self.stages[move.head].before, cost)
+        before = stage.before + self.drift.state[self.overlay.roads[road].tail].distance + way.discounted
+        self.stages[move.head].before = min(self.stages[move.head].before, before)
         return 0
 
     cdef int charge(self, int chain, int done, int swept) except -1 nogil:
