@@ -20,11 +20,12 @@ from robustsp.methods.sweep._sweep import Sweep, Tangled
 
 @pytest.fixture(params=["as shipped", "alone", "narrow"])
 def setting(request, monkeypatch):
-    """On small graphs the first rivals do most of the work, and no pass lacks room, unless they are cut."""
+    """On small graphs the first rivals do most of the work, and room and windows suffice, unless all are cut."""
     if request.param != "as shipped":
         monkeypatch.setattr("robustsp.methods.benders.rivals.LENGTHS_FOR_MORE", ())
     if request.param == "narrow":
         monkeypatch.setattr(sweep_master, "FIRST_ROOM", 1)
+        monkeypatch.setattr(sweep_master, "BYPASS_WINDOW", 3)
 
 
 @pytest.fixture
@@ -212,7 +213,7 @@ def check_master_alone(seed):
     workspace = case.workspace()
     cutoff = case.optimum + 5
     workspace.reduce(*flow, cutoff, math.inf)
-    sweep = Sweep(workspace, graph.upper.sum() + 1, 2**30, math.inf)
+    sweep = Sweep(workspace, graph.upper.sum() + 1, 2**30, math.inf, (2, 5, 256)[seed % 3])
     for rival in rivals:
         sweep.add_rival(rival)
     while True:

@@ -110,7 +110,7 @@ def test_the_code_takes_the_same_steps(query):
     assert f"no regret is below {query.workspace.reduced_bound:g}." in PAGE
     assert f"through `f` has a flow bound of {flow_bound('s a f t'):g}," in PAGE
 
-    sweep = Sweep(query.workspace, query.upper_cost, query.limits.memory, math.inf)
+    sweep = Sweep(query.workspace, query.upper_cost, query.limits.memory, math.inf, window=8)
     for rival in rivals.paths:
         sweep.add_rival(rival)
     sweep.build(*rivals.flow())

@@ -23,6 +23,8 @@ _CROSSLINK_DETOUR = 2
 _REDUCE_AT = 0.7
 # A build costs as much as many beams, so a stage graph that is out of date is asked for some more walks.
 SPARE_WALKS = 3
+# A stage inherits the ceilings for so many positions behind the sweep. Few routes could fall back further.
+BYPASS_WINDOW = 256
 
 
 class Setback(Enum):
@@ -48,7 +50,7 @@ class SweepMaster:
             rivals = self._central.first_cuts()
         detour = _CROSSLINK_DETOUR * usual_regret(query) if is_dense(query) else math.inf
         memory, moves_per_road = query.limits.memory, patience.moves_per_road
-        self._sweep = Sweep(query.workspace, query.upper_cost, memory, moves_per_road, detour)
+        self._sweep = Sweep(query.workspace, query.upper_cost, memory, moves_per_road, BYPASS_WINDOW, detour)
         for rival in rivals.paths:
             self._sweep.add_rival(rival)
         self._flow = rivals.flow()

@@ -11,6 +11,7 @@ class Sweep:
         upper_cost: float,
         memory: int,
         moves_per_road: float,
+        window: int,
         crosslink_detour: float = ...,
     ) -> None: ...
     def add_rival(self, rival: Indices) -> None: ...

@@ -13,8 +13,10 @@ cdef struct Hop:
     double upper
 
 
-# A stage inherits the ceilings of so many positions, up to the sweep's. Few drifts could get further back.
-cdef int WINDOW = 256
+cdef enum:
+    BLANK = 0  # the window that has no ceilings
+    # In a tangled build, countless stages wait at once. Those beyond this number get the blank window.
+    MOST_WINDOWS = 4096
 
 
 @cython.final
@@ -30,14 +32,15 @@ cdef class Bypasses:
     cdef int low, high
     cdef int extended  # the hops into the positions up to here have been tried
 
-    # For the stages that wait: the greatest ceilings that any move into them has brought.
-    cdef int width
+    # A window for each stage that waits: the greatest ceilings that any move into it has brought, for the
+    # last `width` positions that are swept.
+    cdef int greatest_width, width
     cdef vector[double] windows
     cdef vector[size_t] window_of  # by stage: where its window starts
     cdef vector[size_t] unused     # likewise
 
-    def __cinit__(self, SweepOrder order not None):
-        self.order, self.overlay = order, order.overlay
+    def __cinit__(self, SweepOrder order not None, int width):
+        self.order, self.overlay, self.greatest_width = order, order.overlay, max(width, 1)
 
     cdef int clear(self) except -1 nogil:
         """Turn to a new stage graph, whose first stage has no ceilings."""
@@ -51,11 +54,11 @@ cdef class Bypasses:
         self.hops.clear()
         for i in range(roads.size()):
             self.hops.push_back(Hop(self.order.tail_of(roads[i]), self.overlay.roads[roads[i]].upper))
-        self.width, self.low, self.high = min(WINDOW, self.order.size), 0, 0
+        self.width, self.low, self.high = min(self.greatest_width, self.order.size), 0, 0
         self.storage.assign(self.width + self.order.size, INFINITY)
         self.ceilings = self.storage.data() + self.width
         self.windows.assign(self.width, INFINITY)
-        self.window_of.assign(1, 0)
+        self.window_of.assign(1, BLANK)
         self.unused.clear()
         return 0
 
@@ -72,7 +75,8 @@ cdef class Bypasses:
             ceilings[i] = INFINITY
         self.overlay.allowance.spend(self.high - self.low)
         self.low, self.high, self.extended = first, swept + 1, swept
-        self.unused.push_back(self.window_of[stage])
+        if self.window_of[stage] != BLANK:
+            self.unused.push_back(self.window_of[stage])
         self.lower(position, 0)
         return 0
 
@@ -92,15 +96,24 @@ cdef class Bypasses:
             self.lower(self.extended, least)
         return self.ceilings[position]
 
+    cdef size_t new_window(self) except? 0 nogil:
+        cdef size_t window = self.windows.size()
+        if not self.unused.empty():
+            window = self.unused.back()
+            self.unused.pop_back()
+        elif window < <size_t>MOST_WINDOWS * self.width:
+            self.windows.resize(window + self.width)
+        else:
+            window = BLANK
+        return window
+
     cdef int pass_on(self, int stage, int swept, double spent) except -1 nogil:
         """Along a move whose lower cost is `spent`. Stages are numbered as they are first reached."""
         cdef bint is_new = stage == <int>self.window_of.size()
         if is_new:
-            if self.unused.empty():
-                self.unused.push_back(self.windows.size())
-                self.windows.resize(self.windows.size() + self.width)
-            self.window_of.push_back(self.unused.back())
-            self.unused.pop_back()
+            self.window_of.push_back(self.new_window())
+        if self.window_of[stage] == BLANK:
+            return 0
         self.ceiling_ahead(swept)
         cdef const double* ceilings = self.ceilings + swept + 1 - self.width
         cdef double* window = &self.windows[self.window_of[stage]]

@@ -18,10 +18,10 @@ cdef struct Shortcut:
 
 
 cdef struct Stop:
-    # A standing joint, as the searches in one direction see it.
+    # A standing joint, as the searches see it.
     int slot    # in the cut network, or NONE
     int before  # the place from which the search reached it
-    double behind, ahead  # the distances of the last reduction, from one end of the trip and to the other
+    double[2] to_end  # the distances of the last reduction: for a forward search, and for a backward one
 
 
 @cython.final
@@ -35,10 +35,10 @@ cdef class Shortcuts:
     cdef vector[Attachment] bones  # each with the place of its head
     cdef size_t old_nodes, old_rivals  # how many the cut network had at the last update
     cdef vector[int] waiting           # bones still to be looked into
+    cdef vector[Stop] stops            # by place
 
     # Used only while searching in one direction.
-    cdef vector[char] done   # by node slot: whether it has been searched from
-    cdef vector[Stop] stops  # by place
+    cdef vector[char] done  # by node slot: whether it has been searched from
     cdef vector[int] ways_from
     cdef vector[Attachment] ways  # the standing bones, grouped by their near place
 
@@ -56,6 +56,7 @@ cdef class Shortcuts:
                 count += 1
         self.found.resize(count)
         if self.old_nodes < self.cuts.nodes.size():
+            self.list_stops()
             self.search_new_nodes(self.workspace.forward)
             if self.old_nodes:
                 self.search_new_nodes(self.workspace.backward)
@@ -96,22 +97,21 @@ cdef class Shortcuts:
                 self.waiting.push_back(bone.second)
         return False
 
+    cdef int list_stops(self) except -1 nogil:
+        cdef node_t node
+        cdef size_t i
+        self.stops.resize(self.skeleton.standing.size())
+        for i in range(self.stops.size()):
+            node = self.skeleton.joints[self.skeleton.standing[i]].node
+            self.stops[i].slot = self.cuts.slot_of_node(node)
+            self.stops[i].to_end[0] = settled_distance(self.workspace.to_target, node)
+            self.stops[i].to_end[1] = settled_distance(self.workspace.from_source, node)
+        return 0
+
     cdef int list_ways(self, bint backward) except -1 nogil:
         cdef vector[int] nears, order
         cdef const StandingBone* bone
-        cdef Stop stop
-        cdef node_t node
         cdef size_t i
-        self.stops.clear()
-        for i in range(self.skeleton.standing.size()):
-            node = self.skeleton.joints[self.skeleton.standing[i]].node
-            stop = Stop(
-                self.cuts.slot_of_node(node), NONE, settled_distance(self.workspace.from_source, node),
-                settled_distance(self.workspace.to_target, node),
-            )
-            if backward:
-                stop.behind, stop.ahead = stop.ahead, stop.behind
-            self.stops.push_back(stop)
         for i in range(self.skeleton.standing_bones.size()):
             nears.push_back(self.skeleton.standing_bones[i].ends[<int>backward])
         group_by(nears, self.stops.size(), self.ways_from, order)
@@ -179,7 +179,8 @@ cdef class Shortcuts:
         """
         cdef Stop* stops = self.stops.data()
         cdef NodeState* state = search.state
-        cdef double here, distance, slack = base + self.workspace.limit - stops[origin].behind
+        cdef int side = search.backward
+        cdef double here, distance, slack = base + self.workspace.limit - stops[origin].to_end[1 - side]
         # The way along the rival must not seem shorter than itself.
         cdef double blur = -base * DBL_EPSILON * 4
         cdef int open_direct = 1, stop, slot, i
@@ -202,7 +203,7 @@ cdef class Shortcuts:
                 if known.stamp == search.generation:
                     if distance > known.distance or (distance >= known.distance - blur and not known.tag):
                         continue
-                if distance + stops[way.far].ahead >= slack:
+                if distance + stops[way.far].to_end[side] >= slack:
                     continue
                 still_direct = direct
                 if direct and slot != NONE and self.skeleton.is_cut_arc(way.bone):
@@ -217,15 +218,15 @@ cdef class Shortcuts:
         return 0
 
     cdef int add(self, int origin, int end, Search search) except -1 nogil:
-        cdef Shortcut shortcut = Shortcut(self.stops[origin].slot, NONE, self.bones.size(), NONE, 0)
+        cdef const Stop* stops = self.stops.data()
+        cdef Shortcut shortcut = Shortcut(stops[origin].slot, stops[end].slot, self.bones.size(), NONE, 0)
         cdef Attachment way = self.ways[search.state[end].via]
-        shortcut.head = self.stops[end].slot
         if search.backward and shortcut.head >= <int>self.old_nodes:
             return 0  # the forward search from there finds it
-        if self.stops[end].before == origin and self.skeleton.is_cut_arc(way.bone):
+        if stops[end].before == origin and self.skeleton.is_cut_arc(way.bone):
             return 0  # an arc of the cut network needs no shortcut beside it
         while end != origin:
-            way, end = self.ways[search.state[end].via], self.stops[end].before
+            way, end = self.ways[search.state[end].via], stops[end].before
             if search.backward:
                 way.far = end
             self.bones.push_back(way)

@@ -95,9 +95,9 @@ cdef class StageGraph:
     cdef vector[int] held         # the pending chains of the stage being reached
     cdef priority_queue[pair[int64_t, int64_t]] stage_queue
 
-    def __cinit__(self, SweepOrder order not None):
+    def __cinit__(self, SweepOrder order not None, int window):
         self.order, self.overlay = order, order.overlay
-        self.drift, self.bypasses = order.overlay.search, Bypasses(order)
+        self.drift, self.bypasses = order.overlay.search, Bypasses(order, window)
 
     cdef int build(self, const vector[vector[arc_t]]& walks) except -1 nogil:
         cdef vector[int] in_order
@@ -149,7 +149,7 @@ cdef class StageGraph:
 
     cdef int list_exits(self) except -1 nogil:
         cdef const Road* road
-        cdef double after
+        cdef double onward
         cdef size_t i
         cdef int number, node, j
         self.exits.clear()
@@ -160,10 +160,10 @@ cdef class StageGraph:
                 road = &self.overlay.roads[number]
                 if road.open:
                     node = self.overlay.junctions[road.head]
-                    after = settled_distance(self.overlay.workspace.to_target, node)
+                    onward = road.discounted + settled_distance(self.overlay.workspace.to_target, node)
                     self.exits.push_back(Exit(
-                        number, road.head, self.order.position[road.head], self.first_use(number),
-                        self.safe[road.head], road.lower, road.upper, road.discounted, road.discounted + after,
+                        number, road.head, self.order.head_of(number), self.first_use(number),
+                        self.safe[road.head], road.lower, road.upper, road.discounted, onward,
                     ))
             self.exits_from.push_back(self.exits.size())
         return 0
