@@ -13,6 +13,14 @@ MUTANTS = {
         "here + way.lower if charged else cost",
         "cost",
     ),
+    "the greatest of the ceilings that moves bring": ("bypasses.pxi", "max(window[i],", "min(window[i],"),
+    "the lower cost of the moves since a bypass began": (
+        "stages.pxi",
+        "swept, departure.least)",
+        "swept, departure.cost)",
+    ),
+    "the forgetting of ceilings behind a window": ("bypasses.pxi", "range(self.low, first)", "range(0)"),
+    "the forgetting of ceilings ahead of a window": ("bypasses.pxi", "range(swept + 1, self.high)", "range(0)"),
     "the charges on lanes": ("matrices.pxi", "move.cost - self.on_lane[position]", "move.cost"),
     "the minimum of merged labels": (
         "selection.pxi",

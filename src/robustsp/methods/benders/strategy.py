@@ -12,8 +12,8 @@ from robustsp.methods.query import Query
 RELAXATION_ROUNDS = 60
 # HiGHS proves little on more arcs than this.
 _MOST_ARCS_FOR_HIGHS = 5000
-# Road networks stay below about 5 moves of the stage graph for each road of the overlay.
-_MOST_MOVES_PER_ROAD = 25
+# Road networks stay below about 1.3 moves of the stage graph for each road of the overlay.
+_MOST_MOVES_PER_ROAD = 6
 # A pass with this much room takes about as long as HiGHS needs for a small model. Over a narrow frontier
 # the sweep is the quicker even then.
 _CROWDED_ROOM, _WIDE_FRONTIER = 4096, 8
