@@ -20,7 +20,11 @@ MUTANTS = {
         "swept, departure.cost)",
     ),
     "the forgetting of ceilings behind a window": ("bypasses.pxi", "range(self.low, first)", "range(0)"),
-    "the forgetting of ceilings ahead of a window": ("bypasses.pxi", "range(swept + 1, self.high)", "range(0)"),
+    "the forgetting of ceilings ahead of a window": (
+        "bypasses.pxi",
+        "range(swept + 1, self.high)",
+        "range(0)",
+    ),
     "the charges on lanes": ("matrices.pxi", "move.cost - self.on_lane[position]", "move.cost"),
     "the minimum of merged labels": (
         "selection.pxi",

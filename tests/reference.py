@@ -60,17 +60,23 @@ class Case:
 
         return list(extend(self.source, {self.source}, []))
 
+    def upper_cost(self, route):
+        return math.fsum(self.arcs[arc][3] for arc in route)
+
     def regret(self, route):
-        taken = set(route)
+        return self.upper_cost(route) - self.least_cost(set(route))
+
+    def least_cost(self, high):
+        """With these arcs at their upper costs, and the others at their lower."""
         heap, done = [(0.0, 0, self.source)], set()
         while True:
             distance, _, node = heapq.heappop(heap)
             if node == self.target:
-                return math.fsum(self.arcs[arc][3] for arc in route) - distance
+                return distance
             if node not in done:
                 done.add(node)
                 for arc, head in self.outgoing.get(node, ()):
-                    heapq.heappush(heap, (distance + self.arcs[arc][3 if arc in taken else 2], arc, head))
+                    heapq.heappush(heap, (distance + self.arcs[arc][3 if arc in high else 2], arc, head))
 
     @cached_property
     def optimum(self):
@@ -105,7 +111,12 @@ class Case:
 def _least_regret(*fields):
     """Many tests run on the same seeded networks, which need to be enumerated only once."""
     case = Case(*fields)
-    return min(map(case.regret, case.paths))
+    # No rival costs more than this, so most paths need no search for theirs.
+    dearest_rival, least = case.least_cost(range(len(case.arcs))), math.inf
+    for path in case.paths:
+        if case.upper_cost(path) - dearest_rival < least:
+            least = min(least, case.regret(path))
+    return least
 
 
 def interval(rng, style):

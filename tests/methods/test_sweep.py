@@ -20,7 +20,7 @@ from robustsp.methods.sweep._sweep import Sweep, Tangled
 
 @pytest.fixture(params=["as shipped", "alone", "narrow"])
 def setting(request, monkeypatch):
-    """On small graphs the first rivals do most of the work, and room and windows suffice, unless all are cut."""
+    """On small graphs the first rivals do most of the work, and no room or window is short, unless cut."""
     if request.param != "as shipped":
         monkeypatch.setattr("robustsp.methods.benders.rivals.LENGTHS_FOR_MORE", ())
     if request.param == "narrow":
@@ -51,20 +51,30 @@ def enumerable():
     return [make(seed) for seed in range(150) for make in makers]
 
 
+def solved(cases, method):
+    """By a method that knows nothing of the sweep."""
+    results = [(case, case.solve(method)) for case in cases]
+    assert {result.status for _, result in results} == {"optimal"}
+    return [(case, result.regret) for case, result in results]
+
+
+def larger_cases():
+    return [maze(seed, 6, 6) for seed in range(150)] + [grid(seed, 6, 6, "wide") for seed in range(60)]
+
+
 @pytest.fixture(scope="module")
 def solved_by_mip():
-    cases = [maze(seed, 6, 6) for seed in range(150)] + [grid(seed, 6, 6, "wide") for seed in range(60)]
-    results = [case.solve("mip") for case in cases]
-    assert {result.status for result in results} == {"optimal"}
-    return [(case, result.regret) for case, result in zip(cases, results, strict=True)]
+    return solved(larger_cases(), "mip")
+
+
+@pytest.fixture(scope="module")
+def solved_by_branching():
+    return solved(larger_cases(), "branch-and-bound")
 
 
 @pytest.fixture(scope="module")
 def solved_by_ranking():
-    """Ranking enumerates the routes in the order of their upper costs, and knows nothing of the sweep."""
-    results = [(case, case.solve("ranking")) for case in map(back_streets, range(100))]
-    assert {result.status for _, result in results} == {"optimal"}
-    return [(case, result.regret) for case, result in results if result.regret]
+    return [(case, optimum) for case, optimum in solved(map(back_streets, range(100)), "ranking") if optimum]
 
 
 def test_agrees_with_enumeration(setting, enumerable):
@@ -82,8 +92,8 @@ def test_agrees_with_mip(setting, solved_by_mip):
         case.check_optimal(case.solve("sweep"), optimum)
 
 
-def test_the_best_route_is_never_lost(setting, enumerable, solved_by_mip, solve_blind):
-    for case, optimum in [*((case, case.optimum) for case in enumerable), *solved_by_mip]:
+def test_the_best_route_is_never_lost(setting, enumerable, solved_by_branching, solve_blind):
+    for case, optimum in [*((case, case.optimum) for case in enumerable), *solved_by_branching]:
         if optimum:
             case.check_optimal(solve_blind(case, optimum), optimum)
 

@@ -39,9 +39,11 @@ def uncontracted(split: SplitNetwork, lower: Floats, upper: Floats) -> Runs:
 
 def rings(keys: Indices, arcs: Indices, twin: Indices) -> None:
     """Make twins of the arcs that have the same key."""
+    if not len(keys):
+        return
     order = np.argsort(keys, kind="stable")
     keys, arcs = keys[order], arcs[order]
-    is_last = np.append(keys[1:] != keys[:-1], True)[: len(keys)]
+    is_last = np.append(keys[1:] != keys[:-1], True)
     twin[arcs] = np.where(is_last, arcs[keys.searchsorted(keys)], np.roll(arcs, -1))
 
 

@@ -15,6 +15,7 @@ class ClassicMaster(RouteModel):
 
     def __init__(self, query: Query, choices: Indices) -> None:
         super().__init__(query, choices, minimise_upper_cost=False)
+        self.model.skip_feasibility_jump()
         # The paper's z is free, which leaves its first master unbounded.
         self.model.add_columns(np.ones(1), 0, math.inf)
         self._cuts: set[tuple[bytes, bytes]] = set()
@@ -52,6 +53,7 @@ class HighsMaster(DistanceModel):
     def __init__(self, query: Query, rivals: Mixture) -> None:
         self._flow, self._reduced_at = rivals.flow(), query.cutoff
         super().__init__(query, self._survivors(query))
+        self.model.skip_feasibility_jump()
         self.add_rival_arcs(np.concatenate(rivals.paths))
 
     def _survivors(self, query: Query) -> Indices:

@@ -136,6 +136,10 @@ class IntegerModel(_Model):
         matrix = len(rows), starts, columns[order].astype(np.int32), values[order].astype(np.float64)
         _require(self._highs.addRows(len(lower), lower, upper, *matrix), "add rows")
 
+    def skip_feasibility_jump(self) -> None:
+        """That search for a first solution takes a small model as long again, and any route is one."""
+        self._set(mip_heuristic_run_feasibility_jump=False)
+
     def fix_at_zero(self, columns: Indices) -> None:
         zeros = np.zeros(len(columns))
         _require(self._highs.changeColsBounds(len(columns), columns, zeros, zeros), "fix columns")
