@@ -28,13 +28,39 @@ def contracted(split: SplitNetwork, lower: Floats, upper: Floats) -> Runs:
     # Each copy stays a run by itself, as only whole arcs can be twins.
     pinned = np.zeros(split.node_count, bool)
     pinned[split.tail[split.twins]] = pinned[split.head[split.twins]] = True
-    return _runs(split, *split.neighbours.contracted(pinned), lower, upper)
+    forks, first, arcs = split.neighbours.contracted(pinned)
+    # `take` would convert its indices at every call.
+    starts = first.astype(np.intp)
+    first_arcs, last_arcs = (arcs.take(ends).astype(np.intp) for ends in (starts[:-1], starts[1:] - 1))
+    starting = np.full(len(split.tail), -1, np.int32)
+    starting[first_arcs] = np.arange(len(first_arcs), dtype=np.int32)
+    members = split.user_arcs.take(arcs)
+    indices = members.astype(np.intp)
+    lower, upper = (np.add.reduceat(np.append(each, 0).take(indices), starts[:-1]) for each in (lower, upper))
+    first, members = _without_turn_arcs(members)
+    tail, head = forks.take(split.tail.take(first_arcs)), forks.take(split.head.take(last_arcs))
+    twin = _twin_runs(split, starting, len(tail))
+    return Runs(forks, starting, first.take(starts), members, tail, head, lower, upper, twin)
 
 
 def uncontracted(split: SplitNetwork, lower: Floats, upper: Floats) -> Runs:
     """Every node is a fork and every arc a run, each under its own number."""
-    first = np.arange(len(split.tail) + 1, dtype=np.int32)
-    return _runs(split, np.arange(split.node_count, dtype=np.int32), first, first[:-1], lower, upper)
+    forks, starting = (np.arange(count, dtype=np.int32) for count in (split.node_count, len(split.tail)))
+    first, members = _without_turn_arcs(split.user_arcs)
+    lower, upper, twin = split.costs(lower), split.costs(upper), _twin_runs(split, starting, len(starting))
+    return Runs(forks, starting, first, members, split.tail, split.head, lower, upper, twin)
+
+
+def _without_turn_arcs(members: Indices) -> tuple[Indices, Indices]:
+    """How many of the user's arcs come before each position, and those arcs."""
+    is_driven = members != TURN_ARC
+    return np.append(np.int32(0), np.cumsum(is_driven, dtype=np.int32)), members[is_driven]
+
+
+def _twin_runs(split: SplitNetwork, starting: Indices, count: int) -> Indices:
+    twin, twins = np.arange(count, dtype=np.int32), split.twins[starting[split.twins] >= 0]
+    rings(split.user_arcs[twins], starting[twins], twin)
+    return twin
 
 
 def rings(keys: Indices, arcs: Indices, twin: Indices) -> None:
@@ -45,22 +71,3 @@ def rings(keys: Indices, arcs: Indices, twin: Indices) -> None:
     keys, arcs = keys[order], arcs[order]
     is_last = np.append(keys[1:] != keys[:-1], True)
     twin[arcs] = np.where(is_last, arcs[keys.searchsorted(keys)], np.roll(arcs, -1))
-
-
-def _runs(
-    split: SplitNetwork, forks: Indices, first: Indices, arcs: Indices, lower: Floats, upper: Floats
-) -> Runs:
-    # `take` would convert its indices at every call.
-    starts = first.astype(np.intp)
-    first_arcs, last_arcs = (arcs.take(ends).astype(np.intp) for ends in (starts[:-1], starts[1:] - 1))
-    twin = np.arange(len(first_arcs), dtype=np.int32)
-    starting = np.full(len(split.tail), -1, np.int32)
-    starting[first_arcs] = twin
-    twins = split.twins[starting[split.twins] >= 0]
-    rings(split.user_arcs[twins], starting[twins], twin)
-    members = split.user_arcs.take(arcs)
-    is_driven, indices = members != TURN_ARC, members.astype(np.intp)
-    lower, upper = (np.add.reduceat(np.append(each, 0).take(indices), starts[:-1]) for each in (lower, upper))
-    first = np.append(np.int32(0), np.cumsum(is_driven, dtype=np.int32)).take(starts)
-    tail, head = forks.take(split.tail.take(first_arcs)), forks.take(split.head.take(last_arcs))
-    return Runs(forks, starting, first, members[is_driven], tail, head, lower, upper, twin)
