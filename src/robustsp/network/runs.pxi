@@ -126,7 +126,7 @@ cdef class Neighbours:
         cdef vector[int32_t] rank
         cdef vector[node_t] ranked
         cdef vector[Visit] stack
-        cdef Visit* top
+        cdef Visit* top = NULL
         cdef Visit left
         cdef node_t root, node
         cdef int32_t largest, i
