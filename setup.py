@@ -34,10 +34,10 @@ def size(source: Path) -> int:
 # Cython's support for arrays is compiled once, into this module, instead of into every one.
 SHARED = "robustsp._cython"
 # The largest come first, so that the cores finish together.
-extensions = [
+extensions = [extension(SHARED, [])] + [
     extension(".".join(source.relative_to("src").with_suffix("").parts), [source.as_posix()])
     for source in sorted(Path("src").rglob("*.pyx"), key=size, reverse=True)
-] + [extension(SHARED, [])]
+]
 build = "build/checked" if CHECKED else "build"
 # Cython makes a great many objects and little garbage.
 gc.disable()

@@ -81,11 +81,12 @@ def checkout_environment(*extras: str) -> Environment:
     importable = succeeds(environment.program("python"), "-c", "import robustsp.solve")
     if not (importable and stamp.exists() and stamp.read_text() == digest):
         print(f"Compiling and installing into {environment.folder}; this takes a minute", file=sys.stderr)
+        environment.install(*PYPROJECT["build-system"]["requires"])
+        # The build needs none of these, and begins on one core.
         with ThreadPoolExecutor() as meanwhile:
             dependencies = meanwhile.submit(environment.install, "pip", *PYPROJECT["project"]["dependencies"])
-            environment.install(*PYPROJECT["build-system"]["requires"])
+            environment.install("--no-build-isolation", "--no-deps", "--editable", ROOT)
             dependencies.result()
-        environment.install("--no-build-isolation", "--no-deps", "--editable", ROOT)
         stamp.write_text(digest)
     if extras:
         environment.install(*requirements(*extras))
