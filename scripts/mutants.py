@@ -25,6 +25,7 @@ MUTANTS = {
         "range(swept + 1, self.high)",
         "range(0)",
     ),
+    "the guard on the blank window": ("bypasses.pxi", "if self.window_of[stage] == BLANK:", "if False:"),
     "the charges on lanes": ("matrices.pxi", "move.cost - self.on_lane[position]", "move.cost"),
     "the minimum of merged labels": (
         "selection.pxi",

@@ -25,7 +25,7 @@ def setting(request, monkeypatch):
         monkeypatch.setattr("robustsp.methods.benders.rivals.LENGTHS_FOR_MORE", ())
     if request.param == "narrow":
         monkeypatch.setattr(sweep_master, "FIRST_ROOM", 1)
-        monkeypatch.setattr(sweep_master, "BYPASS_WINDOW", 3)
+        monkeypatch.setattr(sweep_master, "WINDOW_WIDTH", 3)
 
 
 @pytest.fixture
@@ -223,7 +223,8 @@ def check_master_alone(seed):
     workspace = case.workspace()
     cutoff = case.optimum + 5
     workspace.reduce(*flow, cutoff, math.inf)
-    sweep = Sweep(workspace, graph.upper.sum() + 1, 2**30, math.inf, (2, 5, 256)[seed % 3])
+    windows = (2, 5, 256)[seed % 3], (1, 2, 4096, 4096, 4096)[seed % 5]
+    sweep = Sweep(workspace, graph.upper.sum() + 1, 2**30, math.inf, *windows)
     for rival in rivals:
         sweep.add_rival(rival)
     while True:

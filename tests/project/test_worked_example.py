@@ -12,6 +12,7 @@ from reference import Case
 
 from robustsp.graph import parts_of
 from robustsp.methods.benders.rivals import successive_rivals
+from robustsp.methods.benders.sweep_master import MOST_WINDOWS, WINDOW_WIDTH
 from robustsp.methods.progress import Limits
 from robustsp.methods.query import Query
 from robustsp.methods.sweep._sweep import Sweep
@@ -110,7 +111,8 @@ def test_the_code_takes_the_same_steps(query):
     assert f"no regret is below {query.workspace.reduced_bound:g}." in PAGE
     assert f"through `f` has a flow bound of {flow_bound('s a f t'):g}," in PAGE
 
-    sweep = Sweep(query.workspace, query.upper_cost, query.limits.memory, math.inf, window=8)
+    windows = WINDOW_WIDTH, MOST_WINDOWS
+    sweep = Sweep(query.workspace, query.upper_cost, query.limits.memory, math.inf, *windows)
     for rival in rivals.paths:
         sweep.add_rival(rival)
     sweep.build(*rivals.flow())

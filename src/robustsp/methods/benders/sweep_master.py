@@ -24,7 +24,9 @@ _REDUCE_AT = 0.7
 # A build costs as much as many beams, so a stage graph that is out of date is asked for some more walks.
 SPARE_WALKS = 3
 # A stage inherits the ceilings for so many positions behind the sweep. Few routes could fall back further.
-BYPASS_WINDOW = 256
+WINDOW_WIDTH = 256
+# In a tangled build, countless stages wait at once. Those beyond this number inherit no ceilings.
+MOST_WINDOWS = 4096
 
 
 class Setback(Enum):
@@ -49,8 +51,8 @@ class SweepMaster:
         if self._central:
             rivals = self._central.first_cuts()
         detour = _CROSSLINK_DETOUR * usual_regret(query) if is_dense(query) else math.inf
-        memory, moves_per_road = query.limits.memory, patience.moves_per_road
-        self._sweep = Sweep(query.workspace, query.upper_cost, memory, moves_per_road, BYPASS_WINDOW, detour)
+        limits = query.limits.memory, patience.moves_per_road, WINDOW_WIDTH, MOST_WINDOWS
+        self._sweep = Sweep(query.workspace, query.upper_cost, *limits, detour)
         for rival in rivals.paths:
             self._sweep.add_rival(rival)
         self._flow = rivals.flow()

@@ -11,7 +11,8 @@ class Sweep:
         upper_cost: float,
         memory: int,
         moves_per_road: float,
-        window: int,
+        window_width: int,
+        most_windows: int,
         crosslink_detour: float = ...,
     ) -> None: ...
     def add_rival(self, rival: Indices) -> None: ...

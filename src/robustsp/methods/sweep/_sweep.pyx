@@ -50,7 +50,7 @@ cdef class Sweep:
 
     def __cinit__(
         self, Workspace workspace not None, double upper_cost, size_t memory, double moves_per_road,
-        int window, double crosslink_detour=INFINITY,
+        int window_width, size_t most_windows, double crosslink_detour=INFINITY,
     ):
         self.workspace = workspace
         self.allowance = Allowance(workspace.clock, memory, moves_per_road)
@@ -58,7 +58,7 @@ cdef class Sweep:
         self.shortcuts = Shortcuts(self.cuts, self.allowance, NO_COST * upper_cost)
         self.overlay = Overlay(self.shortcuts)
         self.order = SweepOrder(self.overlay)
-        self.graph = StageGraph(self.order, window)
+        self.graph = StageGraph(self.order, Bypasses(self.order, window_width, most_windows))
         self.flow_bound = FlowBound(self.graph)
         self.passes = Passes(self.flow_bound)
 

@@ -14,9 +14,7 @@ cdef struct Hop:
 
 
 cdef enum:
-    BLANK = 0  # the window that has no ceilings
-    # In a tangled build, countless stages wait at once. Those beyond this number get the blank window.
-    MOST_WINDOWS = 4096
+    BLANK = 0  # the window that has no ceilings, for the stages that find no other free
 
 
 @cython.final
@@ -35,12 +33,14 @@ cdef class Bypasses:
     # A window for each stage that waits: the greatest ceilings that any move into it has brought, for the
     # last `width` positions that are swept.
     cdef int greatest_width, width
+    cdef size_t most_windows
     cdef vector[double] windows
     cdef vector[size_t] window_of  # by stage: where its window starts
     cdef vector[size_t] unused     # likewise
 
-    def __cinit__(self, SweepOrder order not None, int width):
-        self.order, self.overlay, self.greatest_width = order, order.overlay, max(width, 1)
+    def __cinit__(self, SweepOrder order not None, int width, size_t most_windows):
+        self.order, self.overlay = order, order.overlay
+        self.greatest_width, self.most_windows = max(width, 1), most_windows
 
     cdef int clear(self) except -1 nogil:
         """Turn to a new stage graph, whose first stage has no ceilings."""
@@ -101,7 +101,7 @@ cdef class Bypasses:
         if not self.unused.empty():
             window = self.unused.back()
             self.unused.pop_back()
-        elif window < <size_t>MOST_WINDOWS * self.width:
+        elif window <= self.most_windows * self.width:
             self.windows.resize(window + self.width)
         else:
             window = BLANK

@@ -95,9 +95,9 @@ cdef class StageGraph:
     cdef vector[int] held         # the pending chains of the stage being reached
     cdef priority_queue[pair[int64_t, int64_t]] stage_queue
 
-    def __cinit__(self, SweepOrder order not None, int window):
+    def __cinit__(self, SweepOrder order not None, Bypasses bypasses not None):
         self.order, self.overlay = order, order.overlay
-        self.drift, self.bypasses = order.overlay.search, Bypasses(order, window)
+        self.drift, self.bypasses = order.overlay.search, bypasses
 
     cdef int build(self, const vector[vector[arc_t]]& walks) except -1 nogil:
         cdef vector[int] in_order
