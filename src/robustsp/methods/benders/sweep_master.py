@@ -19,6 +19,8 @@ FIRST_ROOM, _BEAM_DIVISOR = 8, 4
 _ROOM_OF_A_ROUND = 512
 # On a dense network, a crosslink may lead a rival astray by this many times an arc's usual regret.
 _CROSSLINK_DETOUR = 2
+# A new start would bring the same band of tied rivals, so their stage graph may grow this many times as far.
+_PATIENCE_WITH_TIES = 4
 # Reduce again once the gap has shrunk to this share of what it was at the last reduction.
 _REDUCE_AT = 0.7
 # A build costs as much as many beams, so a stage graph that is out of date is asked for some more walks.
@@ -48,10 +50,12 @@ class SweepMaster:
         self.setback: Setback | None = None
         self._query, self._patience, self._route = query, patience, query.route
         self._central = CentralRivals(query, rivals) if are_tied(query, rivals.paths) else None
+        moves_per_road = patience.moves_per_road
         if self._central:
             rivals = self._central.first_cuts()
+            moves_per_road *= _PATIENCE_WITH_TIES
         detour = _CROSSLINK_DETOUR * usual_regret(query) if is_dense(query) else math.inf
-        limits = query.limits.memory, patience.moves_per_road, WINDOW_WIDTH, MOST_WINDOWS
+        limits = query.limits.memory, moves_per_road, WINDOW_WIDTH, MOST_WINDOWS
         self._sweep = Sweep(query.workspace, query.upper_cost, *limits, detour)
         for rival in rivals.paths:
             self._sweep.add_rival(rival)
