@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import timeit
+from pathlib import Path
 
 from benchmarks.harness import timed
 from benchmarks.harness.child import Child
@@ -13,7 +14,12 @@ from benchmarks.harness.workloads import connected_pairs, load
 NETWORK, PAIRS = "road-400", 100
 QUERIES = {"tiny": 200, "quick": 5000, "full": 100_000}
 STARTS = {"tiny": 1, "quick": 5, "full": 10}
-COMMANDS = {"help": ["-m", "robustsp", "--help"], "numpy": ["-c", "import numpy"]}
+EXAMPLE = Path(__file__).parents[1] / "examples" / "commute.csv"
+COMMANDS = {
+    "help": ["-m", "robustsp", "--help"],
+    "solve": ["-m", "robustsp", "solve", EXAMPLE, "--source", "home", "--target", "work"],
+    "numpy": ["-c", "import numpy"],
+}
 
 
 def cells(size):
@@ -43,12 +49,12 @@ def test_footprint(cell, section, record, tmp_path):
 
 
 def report(section):
-    ours, numpy, peaks = section.results.values()
+    helping, solving, numpy, peaks = section.results.values()
     early = max(len(peaks) // 100, 1)
     rows = [
-        ["`robustsp --help`", duration(ours)],
         ["starting Python and importing NumPy", duration(numpy)],
-        ["the first ÷ the second", number(ours / numpy)],
+        ["`robustsp --help` ÷ that", number(helping / numpy)],
+        ["`robustsp solve` on `examples/commute.csv` ÷ that", number(solving / numpy)],
         *(
             [f"peak memory after {count * PAIRS:,} queries on {NETWORK}", mebibytes(peaks[count - 1])]
             for count in (early, len(peaks))

@@ -47,6 +47,9 @@ def test_a_plain_solve_imports_only_what_it_uses():
     unused = "backtesting batch compare generators maps methods.baselines methods.scenarios trips.snapping"
     unused += " io.observations io.formats.layer io.formats.osm"
     assert within(["highspy", *EXTRAS, *(f"robustsp.{name}" for name in unused.split())], modules) == []
+    # Before its second version, NumPy always imports its masked arrays.
+    beyond_numpy = set(modules) - set(run_script("import numpy, sys; print(*sys.modules)").split())
+    assert within(["numpy.ma", "hashlib"], beyond_numpy) == []
 
 
 def test_every_name_and_type_hint_resolves_without_the_extras_or_highs():

@@ -1,6 +1,6 @@
-"""The array types that the kernels take."""
+"""The array types that the kernels take, and the distinct values of an array."""
 
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,3 +8,12 @@ from numpy.typing import NDArray
 Indices: TypeAlias = NDArray[np.int32]
 Floats: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.bool_]
+_Array = TypeVar("_Array", Indices, Floats)
+
+
+def sorted_unique(values: _Array) -> _Array:
+    """As `np.unique`, but without importing `np.ma`, which would slow every start."""
+    values = np.sort(values)
+    is_first = np.ones(len(values), bool)
+    is_first[1:] = values[1:] != values[:-1]
+    return values[is_first]

@@ -1,7 +1,6 @@
 """A graph's turn rules, and which walks they leave legal. Nothing here depends on the costs of open arcs."""
 
 import copy
-import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
@@ -46,6 +45,8 @@ class Turns:
 
     def digest(self) -> bytes:
         """Empty if there is no rule. Stored batch tables depend on it, so it is fixed."""
+        import hashlib  # slow to import, and only a batch needs it
+
         written = json.dumps([self.bans, self.mandates, self.u_turns])
         return hashlib.sha256(written.encode()).digest() if self else b""
 

@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from robustsp._support.arrays import Floats, Indices
+from robustsp._support.arrays import Floats, Indices, sorted_unique
 from robustsp._support.messages import warn
 from robustsp.errors import ArcError, InputError
 from robustsp.labels import Labels, NodeLabel, index_labels, label_column
@@ -48,11 +48,9 @@ class Topology:
             warn(f"skipped {closed} closed arc(s), whose lower cost is infinite")
 
         labels, numbers = index_labels(tails, heads, label_column(nodes, "nodes"))
-        zone_numbers = np.array(
-            [labels.index(zone, "zone") for zone in label_column(zones, "zones")], np.int32
+        zone_numbers = sorted_unique(
+            np.array([labels.index(zone, "zone") for zone in label_column(zones, "zones")], np.int32)
         )
-        if len(zone_numbers):  # `np.unique` imports `np.ma`, which would slow every start
-            zone_numbers = np.unique(zone_numbers)
         return cls(labels, numbers[:count], numbers[count : 2 * count], lowers, uppers, zone_numbers)
 
     def with_intervals(self, lower: ArrayLike, upper: ArrayLike) -> Self:

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from robustsp._support.arrays import sorted_unique
 from robustsp._support.messages import named, warn
 from robustsp.errors import InputError
 from robustsp.io.links.lines import outlines
@@ -87,7 +88,7 @@ def warn_of_stand_ins(links: Links) -> None:
     """Other routers take no infinite cost, so their users write a huge one for a closed link."""
     assert links.bounds is not None
     table, lower = links.table, links.bounds[0][: links.table.size]
-    costs = np.unique(lower[(lower > 0) & (lower < np.inf) & ~links.closed_rows()])
+    costs = sorted_unique(lower[(lower > 0) & (lower < np.inf) & ~links.closed_rows()])
     leaps = costs[1:] / costs[:-1]
     is_huge = (leaps >= _LEAP) & (costs[1:] >= _LEAP)
     for at in np.flatnonzero(leaps >= _ROUND_LEAP).tolist():
