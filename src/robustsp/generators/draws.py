@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from robustsp._support.arrays import Floats
+from robustsp._support.arrays import Floats, sorted_unique
 from robustsp.errors import InputError
 
 MOST_NODES, MOST_ARCS = 20_000_000, 50_000_000
@@ -26,8 +26,7 @@ class Draws:
         chosen = np.empty(0, np.int64)
         while len(chosen) < count:
             more = self._bits.random_raw(count - len(chosen)) % np.uint64(below)
-            chosen = np.sort(np.concatenate([chosen, more.astype(np.int64)]))
-            chosen = chosen[np.diff(chosen, prepend=-1) > 0]
+            chosen = sorted_unique(np.concatenate([chosen, more.astype(np.int64)]))
         return chosen
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robustsp._core import index_links
-from robustsp._support.arrays import Flags, Floats, Indices
+from robustsp._support.arrays import Flags, Floats, Indices, sorted_unique
 from robustsp.errors import InputError
 from robustsp.network._preparing import Neighbours, UTurns
 from robustsp.network.rules import Rules
@@ -196,8 +196,7 @@ def _groups(nodes: _Numbers, own: _Numbers, partner_ranks: _Numbers) -> tuple[_N
 
 def _distinct(start: _Numbers, end: _Numbers) -> tuple[_Numbers, _Numbers]:
     size = int(end.max(initial=0)) + 1
-    keys = np.sort(start * size + end)
-    return np.divmod(keys[np.diff(keys, prepend=-1) > 0], size)
+    return np.divmod(sorted_unique(start * size + end), size)
 
 
 def _needless(start: _Numbers, end: _Numbers, entries: _Numbers) -> Flags:

@@ -55,8 +55,10 @@ class SweepMaster:
             rivals = self._central.first_cuts()
             moves_per_road *= _PATIENCE_WITH_TIES
         detour = _CROSSLINK_DETOUR * usual_regret(query) if is_dense(query) else math.inf
-        limits = query.limits.memory, moves_per_road, WINDOW_WIDTH, MOST_WINDOWS
-        self._sweep = Sweep(query.workspace, query.upper_cost, *limits, detour)
+        memory = query.limits.memory
+        self._sweep = Sweep(
+            query.workspace, query.upper_cost, memory, moves_per_road, WINDOW_WIDTH, MOST_WINDOWS, detour
+        )
         for rival in rivals.paths:
             self._sweep.add_rival(rival)
         self._flow = rivals.flow()

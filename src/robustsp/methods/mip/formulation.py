@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from robustsp._clock import OutOfTime
-from robustsp._support.arrays import Floats, Indices
+from robustsp._support.arrays import Floats, Indices, sorted_unique
 from robustsp.methods.mip.highs import IntegerModel
 from robustsp.methods.query import Query, tolerance
 from robustsp.network.trip import Arcs
@@ -63,8 +63,7 @@ class _Numbering:
 
     def add(self, items: Indices) -> Indices:
         """Return those that are new, in the order of their numbers."""
-        new = np.sort(items[self._successors[items] == 0])
-        new = new[np.diff(new, prepend=-1) > 0]
+        new = sorted_unique(items[self._successors[items] == 0])
         self._successors[new] = np.arange(len(new)) + self._count + 1
         self._count += len(new)
         return new
